@@ -2,10 +2,15 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
+
+import numpy as np
 
 from unitops.boundary_value.profiles import Marcher, Profiles
 from unitops.boundary_value.separation import MOST_STAGES, KeySpec, Layout, Separation
+from unitops.boundary_value.stage import X
 
 LEAST_REFLUX, MOST_REFLUX = 1e-3, 1e4
 MOST_EXTERNAL_REFLUX = 30.0  # times the given stream
@@ -15,6 +20,7 @@ TOLERANCE = 2e-4
 # beyond `_LONGEST` times its first length only after a large one.
 _LONGEST, _LARGE_SAVING = 4, 0.01
 _PUT_BACK = 5  # stages
+_IDLE = 1e-5  # a stage that changes no mole fraction by this much is in a pinch
 _NEAR = 0.02  # a step that a march takes in its stride
 _WORTHWHILE = 2e-3  # the share that a longer column, or another order of the feeds, must save
 
@@ -70,7 +76,8 @@ def limit_of(
 
     The overlap is smooth near most limits, but jumps to infinity where a profile ends. So this is the
     secant method, kept inside a bracket. A profile can also end because its guess was too far away,
-    so such a bound is tried again once the bracket has narrowed.
+    so such a bound is tried again once the bracket has narrowed. Profiles whose traces have not settled
+    never replace some that have.
     """
     below: Profiles | None = None
     above: Profiles | None = None
@@ -80,6 +87,8 @@ def limit_of(
     for attempt in range(100):
         if attempt or found is None:
             found = dial.profiles(layout, position, tolerance)
+        if above and above.converged and found.unsettled:
+            found = replace(found, overlap=-math.inf)
         if found.feasible:
             above, high = found, position
             if position <= low:
@@ -115,8 +124,8 @@ def endless_limit(
 ) -> Limit:
     """The lowest limit of any layout, or the first that is below `enough`.
 
-    Feeds are rearranged and sections lengthened for as long as that lowers it. Each step starts from
-    profiles that meet: in long sections that do not, the non-keys pile up as in no real column.
+    Feeds are rearranged and unpinched sections lengthened for as long as that lowers it. Each step starts
+    from profiles that meet: in long sections that do not, the non-keys pile up as in no real column.
     """
     separation, limit, tried = marcher.separation, limit_of(dial, layout, start, _WORTHWHILE), {layout}
     shorter, saved = [], 0.0
@@ -124,13 +133,15 @@ def endless_limit(
         while limit.below and limit.above and limit.position > enough:
             best, pinch, trial = limit.above, marcher.settle_on(limit.above), limit.position - _WORTHWHILE
             longest = MOST_STAGES if saved > _LARGE_SAVING else _LONGEST * marcher.ends.section_stages
-            longer = _lengthened(separation, best.layout, pinch, longest) if lengthen else []
-            for other in (*longer, *_rearranged(separation, best.layout)):
+            layout, pinched = _without_idle_stages(separation, best)
+            longer = _lengthened(separation, layout, pinch, longest, pinched) if lengthen else []
+            for other in (*longer, *_rearranged(separation, layout)):
                 if other in tried or not separation.allows(other):
                     continue
                 tried.add(other)
                 marcher.start_from(best, pinch)
-                if (found := dial.profiles(other, trial, 0.5 * _WORTHWHILE)).feasible:
+                found = dial.profiles(other, trial, 0.5 * _WORTHWHILE)
+                if found.feasible and not found.unsettled:
                     limit = limit_of(dial, other, trial, _WORTHWHILE, limit.slope, found)
                     saved = trial - limit.position
                     shorter.append(best)
@@ -139,7 +150,7 @@ def endless_limit(
                 marcher.start_from(best, pinch)
                 break
     if limit.below and limit.above and limit.below.complete and limit.position > enough:
-        polished = limit_of(dial, limit.above.layout, limit.position, TOLERANCE, limit.slope)
+        polished = limit_of(dial, limit.above.layout, limit.position, TOLERANCE, limit.slope, limit.above)
         limit = polished if polished.below and polished.above else limit
     return limit._replace(shorter=tuple(shorter))
 
@@ -148,13 +159,31 @@ def _shortest(separation: Separation, section: int) -> int:
     return int(section == 0 and separation.has_condenser)
 
 
-def _lengthened(separation: Separation, layout: Layout, pinch: int, longest: int) -> Iterator[Layout]:
+def _without_idle_stages(separation: Separation, found: Profiles) -> tuple[Layout, set[int]]:
+    """The column less the stages that change nothing, and the sections that are so pinched.
+
+    Side heaters are counted from the ends, so the stages between them and their end all stay.
+    """
+    layout = found.layout
+    idle = np.abs(np.diff(found.by_stage(found.stages)[:, X], axis=0)).max(axis=1) < _IDLE
+    for heater in separation.heaters:
+        idle[slice(heater.offset + 1) if heater.from_top else slice(-heater.offset - 1, None)] = False
+    spare = [int(idle[upper:lower].sum()) - _PUT_BACK for upper, lower in pairwise(layout.bounds)]
+    sections = [steps - max(extra, 0) for steps, extra in zip(layout.sections, spare, strict=True)]
+    return Layout.of(layout.order, sections), {k for k, extra in enumerate(spare) if extra >= 0}
+
+
+def _lengthened(
+    separation: Separation, layout: Layout, pinch: int, longest: int, pinched: set[int]
+) -> Iterator[Layout]:
     """Twice the sections beside the feed `pinch`, all sections, the one below it, or the last."""
     sections = layout.sections
     growth = min(1.0, (MOST_STAGES - 1) / sum(sections) - 1.0)
     extra = [int(growth * n) * (_shortest(separation, k) < n < longest) for k, n in enumerate(sections)]
     for chosen in ({pinch - 1, pinch}, range(len(sections)), {pinch}, {len(sections) - 1}):
-        yield Layout.of(layout.order, [n + extra[k] * (k in chosen) for k, n in enumerate(sections)])
+        added = [steps * (k in chosen and k not in pinched) for k, steps in enumerate(extra)]
+        if any(added):
+            yield Layout.of(layout.order, [n + more for n, more in zip(sections, added, strict=True)])
 
 
 def _rearranged(separation: Separation, layout: Layout) -> Iterator[Layout]:

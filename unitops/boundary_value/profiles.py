@@ -60,6 +60,11 @@ class Profiles:
     def complete(self) -> bool:
         return self.outcomes == (SETTLED, SETTLED)
 
+    @property
+    def unsettled(self) -> bool:
+        """Both profiles arrived, but their traces were still moving, so the overlap proves nothing."""
+        return self.complete and not self.converged
+
     def by_stage(self, values: FloatArray) -> FloatArray:
         """Values by slot, less the upward march's version of the meeting stage."""
         return np.concatenate([values[: self.meeting + 1], values[self.meeting + 2 :]])
