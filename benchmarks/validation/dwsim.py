@@ -89,12 +89,23 @@ def plant_figures(result: FlowsheetResult) -> dict[str, float]:
     }
 
 
-def with_exact_entropy(case: Flowsheet) -> FlowsheetResult:
-    """The case in DWSIM, whose Peng-Robinson is given the textbook's entropy of mixing, -R sum(x ln x)."""
+def at_the_cases_efficiency(case: Flowsheet, exact_entropy: bool = False) -> FlowsheetResult:
+    """The plant in DWSIM with its expander uncorrected: as DWSIM is, or with the exact entropy of mixing."""
     sheet = DwsimFlowsheet.from_model(case.model)
+    built = build(case.solve(), sheet)
+    efficiency = case.units["expander"].unit.parameters.efficiency
+    sheet.units["expander"].configure(AdiabaticEfficiency=100 * efficiency)
+    if exact_entropy:
+        _override_entropy(sheet, case.model.molar_masses * 1e3)
+    sheet.solve()
+    return read_result(built)
+
+
+def _override_entropy(sheet: DwsimFlowsheet, masses: np.ndarray) -> None:
+    """Gives DWSIM's package the textbook's -R sum(x ln x), through DWSIM's hook for a user's own entropy."""
     [package] = map(concrete, sheet.native.PropertyPackages.Values)
     unchanged = concrete(package.Clone())
-    masses, system = case.model.molar_masses * 1e3, net("System")
+    system = net("System")
 
     def entropy(fractions, T, P, phase, caller):  # kJ/(kg K)
         unchanged.CurrentMaterialStream = caller.CurrentMaterialStream
@@ -107,10 +118,7 @@ def with_exact_entropy(case: Flowsheet) -> FlowsheetResult:
     signature = system.Func[
         system.Array[number], number, number, classes.State, classes.PropertyPackage, number
     ]
-    built = build(case.solve(), sheet)
     package.EntropyCalculationOverride, package.OverrideEntropyCalculation = signature(entropy), True
-    sheet.solve()
-    return read_result(built)
 
 
 def _units() -> list[str]:
@@ -145,16 +153,25 @@ def _columns() -> list[str]:
 
 def _plant() -> list[str]:
     case = flowsheets.load_example("turboexpander_plant")
-    results = (case.solve(), flowsheets.solve_in_dwsim(case), with_exact_entropy(case))
+    theirs = flowsheets.solve_in_dwsim(case)
+    results = (case.solve(), theirs, *(at_the_cases_efficiency(case, exact) for exact in (True, False)))
     ours, *others = map(plant_figures, results)
+    cooler, subcooler = (
+        theirs.value(f"units.{name}.minimum_approach") for name in ("feed_cooler", "subcooler")
+    )
     lines = [
         "The example `turboexpander_plant` with our column and DWSIM's own equipment. DWSIM was given our",
-        "exchanger duties, so their approaches are not confirmed. Its expander gives more power than ours:",
-        "DWSIM divides each component's entropy of mixing by that component's molar mass, not by the",
-        "mixture's, which matters once liquid forms. The last column has that one term corrected.",
+        f"exchanger duties. Its own flashes then give approaches of {cooler:.2f} and {subcooler:.2f} K,",
+        "where 5 and 3 K are asked.",
         "",
-        "| | Ours | DWSIM | DWSIM, corrected |",
-        "| --- | --- | --- | --- |",
+        "**DWSIM's expander, as it comes, does not agree with ours** (the last column). DWSIM divides each",
+        "component's entropy of mixing by that component's molar mass, not by the mixture's, which matters",
+        "once liquid forms. The middle columns correct that one term in two separate ways: by",
+        "[the efficiency](dwsim-scripts.md#expanders-and-compressors) that `--in-dwsim` gives DWSIM, and by",
+        "DWSIM's hook for a user's own entropy. Neither uses our expander's power.",
+        "",
+        "| | Ours | `--in-dwsim` | DWSIM with the exact entropy | DWSIM uncorrected |",
+        "| --- | --- | --- | --- | --- |",
     ]
     for figure, value in ours.items():
         cells = (f"{other[figure]:.1f} ({other[figure] / value - 1:+.1%})" for other in others)

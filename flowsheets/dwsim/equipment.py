@@ -6,6 +6,7 @@ from typing import Any
 
 from flowsheets.dwsim.assembly import Assembly, Reader
 from flowsheets.dwsim.heating import add_exchanger, add_heater, heat
+from flowsheets.dwsim.machines import Machine, add_machine
 from flowsheets.wiring import Node
 from thermo_adapters.errors import InputError, Problem
 from unitops.contract import slot
@@ -107,13 +108,10 @@ def _add_expander(plant: Assembly, node: Node) -> Reader:
         node.outlets["outlet"],
         node.outlets.get("energy") or plant.energy_stream(f"{node.name} power"),
     ]
-    settings = _machine(p.efficiency, CalcMode="OutletPressure", POut=p.pressure)
-    expander = plant.block(node.name, "Expander", [node.inlets["inlet"]], outlets, **settings)
-    return lambda: {"power": -expander.native.DeltaQ * KILO}
-
-
-def _machine(efficiency: float, **settings: Any) -> dict[str, Any]:
-    return {"ProcessPath": "Adiabatic", "AdiabaticEfficiency": 100 * efficiency, **settings}
+    inlet, streams = node.inlets["inlet"], plant.ours.streams
+    machine = Machine(node.name, streams[inlet], streams[outlets[0]], p.efficiency)
+    power = add_machine(plant, machine, "Expander", [inlet], outlets)
+    return lambda: {"power": power()}
 
 
 def _add_compressor(plant: Assembly, node: Node) -> Reader:
@@ -160,20 +158,18 @@ def _add_compressor(plant: Assembly, node: Node) -> Reader:
         outlet = node.outlets.get("condensate") or plant.unnamed_outlet(f"{node.name} condensate")
         _mix(plant, f"{node.name} condensate mixer", condensates, outlet)
     return lambda: {
-        "power": sum(machine.native.DeltaQ for machine in machines) * KILO,
+        "power": sum(power() for power in machines),
         "cooling_duty": -sum(cooler.native.DeltaQ for cooler in coolers) * KILO,
         "stages": len(stages),
     }
 
 
-def _add_stage(plant: Assembly, node: Node, name: str, ends: tuple[str, str], stage: Stage) -> DwsimUnit:
-    efficiency = node.unit.parameters.efficiency
-    if "drive" in node.inlets:
-        power, settings = node.inlets["drive"], _machine(efficiency, CalcMode="EnergyStream")
-    else:
-        power = plant.shaft(node, f"{name} power")
-        settings = _machine(efficiency, CalcMode="OutletPressure", POut=stage.discharge.pressure)
-    return plant.block(name, "Compressor", [ends[0], power], [ends[1]], **settings)
+def _add_stage(
+    plant: Assembly, node: Node, name: str, ends: tuple[str, str], stage: Stage
+) -> Callable[[], float]:
+    machine = Machine(name, stage.suction, stage.discharge, node.unit.parameters.efficiency)
+    shaft = node.inlets.get("drive") or plant.shaft(node, f"{name} power")
+    return add_machine(plant, machine, "Compressor", [ends[0], shaft], [ends[1]], "drive" in node.inlets)
 
 
 def _add_intercooler(plant: Assembly, p: Any, name: str, ends: tuple[str, str], stage: Stage) -> DwsimUnit:

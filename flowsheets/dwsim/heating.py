@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from flowsheets.dwsim.approach import checked_approach
 from flowsheets.dwsim.assembly import Assembly, Reader
 from flowsheets.wiring import Node
 from unitops.contract import slot
@@ -92,7 +93,8 @@ def add_exchanger(plant: Assembly, node: Node) -> Reader:
 
     def read() -> dict[str, float]:
         known = [duty() for duty in duties]
-        return {"duty": sum(max(duty, 0.0) for duty in (*known, -sum(known)))}
+        exchanged = sum(max(duty, 0.0) for duty in (*known, -sum(known)))
+        return {"duty": exchanged} | checked_approach(plant, node, ends)
 
     return read
 
@@ -106,4 +108,4 @@ def _add_two_stream(plant: Assembly, node: Node, ends: list[tuple[str, str]], ho
     drops = {"HotSidePressureDrop": hot_side.pressure_drop, "ColdSidePressureDrop": cold_side.pressure_drop}
     inlets, outlets = zip(*ends, strict=True)
     exchanger = plant.block(node.name, "HeatExchanger", inlets, outlets, **target, **drops)
-    return lambda: {"duty": exchanger.native.Q * KILO}
+    return lambda: {"duty": exchanger.native.Q * KILO} | checked_approach(plant, node, ends)

@@ -31,7 +31,6 @@ from unitops_install.scripting.flowsheet import Folder
 # For DWSIM's balances, of the feed and of the largest duty. Its flashes and recycles allow no less.
 TOLERANCE = 1e-3
 
-_NOTABLE = 0.02
 _PATIENCE = "24 h"  # our units bound their own work, and DWSIM's recycles theirs
 
 _DWSIM_PHASES = {LIQUID: 1, VAPOR: 2}  # the places of all liquid and of the vapour in a stream's Phases
@@ -136,7 +135,6 @@ def read_result(built: Built) -> DwsimResult:
             record = units[name].record
             energy[stream] = EnergyStream(record["power" if "power" in record else "duty"])
     warnings = [*case.model.warnings, *plant.notes, *_section_notes(ours), *plant.sheet.warnings]
-    warnings += _expander_notes(case, streams, units)
     return DwsimResult(case, streams, energy, units, warnings, _check(built), version=plant.sheet.version)
 
 
@@ -146,25 +144,6 @@ def _section_notes(ours: FlowsheetResult) -> Iterator[str]:
             yield f"DWSIM was given the inputs that {inputs} on their own, and did not vary them."
     if "economics" in ours.sections:
         yield "The economics are left out. Run the case without DWSIM for them."
-
-
-def _expander_notes(
-    case: Flowsheet, streams: Mapping[str, Stream], units: Mapping[str, ReportedResult]
-) -> Iterator[str]:
-    """DWSIM divides each component's entropy of mixing by its own molar mass, not by the mixture's.
-
-    The error cancels while the composition stays the same, and not once a second phase forms.
-    """
-    for name, node in case.units.items():
-        if node.type == "expander":
-            ours, theirs = (
-                node.unit.solve({"inlet": streams[node.inlets["inlet"]]}).power,
-                units[name].record["power"],
-            )
-            if abs(theirs - ours) > _NOTABLE * abs(ours):
-                is_wet = 0 < streams[node.outlets["outlet"]].vapor_fraction < 1
-                cause = " DWSIM's entropy of mixing is inexact, which shows when liquid forms." * is_wet
-                yield f"{name}: DWSIM's power is {theirs / ours - 1:+.1%} from ours on that inlet.{cause}"
 
 
 def _as_stream(model: PropertyModel, stream: DwsimStream) -> Stream:

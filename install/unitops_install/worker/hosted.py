@@ -7,6 +7,7 @@ their neighbours travel in one call.
 import base64
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import cached_property
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from unitops_install.worker.protocol import Host
 PHASES = {"liquid": LIQUID, "vapor": VAPOR}
 
 _STEP = 1e-6  # of ln T, of ln P, and in moles added to one mole
+_THIN_GAS = 1e4  # Pa. Lee and Kesler's departures are noise below this
 _LN_PHI_LIMIT = 500.0  # DWSIM gives a coefficient of zero for a compound that does not evaporate
 
 
@@ -87,6 +89,8 @@ class HostedModel(PropertyModel):
         ln_phi_dP = (ln_phi[-1] - ln_phi[0]) / (_STEP * P[:, None])
         # v = RT (1/P + sum of x d(ln phi)/dP), which is nil for the liquid of an activity model.
         volume = np.fmax(R * T * (1 / P + (x * ln_phi_dP).sum(axis=1)), liquid_volume)
+        if wanted & ENTROPY and self._mixes_inexactly:
+            entropy = entropy + _mixing_entropy(x) - _dwsims_mixing_entropy(x, self.molar_masses)
         values = (ln_phi[0], enthalpy[0], entropy, volume)
         if not wanted & DERIVATIVES:
             return PhaseProperties(*values)
@@ -98,6 +102,17 @@ class HostedModel(PropertyModel):
             heat_capacity=(enthalpy[1] - enthalpy[0]) / (_STEP * T),
             partial_enthalpy=(((1 + _STEP) * enthalpy[2:-1] - enthalpy[0]) / _STEP).T,
         )
+
+    @cached_property
+    def _mixes_inexactly(self) -> bool:
+        """Whether this package, like most, has DWSIM's own entropy of mixing. It is tried on a thin gas."""
+        size = len(self.names)
+        x = np.vstack([np.full(size, 1 / size), np.eye(size)])
+        T, P = np.full(size + 1, self.data[rows.TC].max()), np.full(size + 1, _THIN_GAS)
+        complaint, entropy = self.complaint, self._ask([(T, P, x)] * 2, VAPOR, ENTROPY)[2]
+        self.complaint, found = complaint, entropy[0] - entropy[1:].mean()
+        exact, inexact = _mixing_entropy(x[:1])[0], _dwsims_mixing_entropy(x[:1], self.molar_masses)[0]
+        return bool(abs(found - inexact) < 0.5 * abs(inexact - exact))
 
     def _stable(self, T: FloatArray, P: FloatArray, x: FloatArray, wanted: np.int64) -> PhaseProperties:
         liquid, vapor = (self._properties(T, P, x, phase, wanted) for phase in (LIQUID, VAPOR))
@@ -132,6 +147,15 @@ class HostedModel(PropertyModel):
             volume = np.where(density > 0, molar_mass[0] / density, 0.0)
         ln_phi[np.isnan(enthalpy)] = np.nan
         return ln_phi, enthalpy * KILO * molar_mass, entropy * KILO * molar_mass[0], volume
+
+
+def _mixing_entropy(x: FloatArray, weights: FloatArray | float = 1.0) -> FloatArray:
+    return -R * (weights * x * np.log(x, out=np.zeros(x.shape), where=x > 0)).sum(axis=1)
+
+
+def _dwsims_mixing_entropy(x: FloatArray, molar_masses: FloatArray) -> FloatArray:
+    """Per mole. DWSIM divides each component's term by its own molar mass, not by the mixture's."""
+    return _mixing_entropy(x, (x @ molar_masses)[:, None] / molar_masses)
 
 
 @contextmanager

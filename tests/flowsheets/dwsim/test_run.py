@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 
 import flowsheets
-from benchmarks.validation.dwsim import on_its_own_and_in_dwsim, plant_figures, with_exact_entropy
+from benchmarks.validation.dwsim import at_the_cases_efficiency, on_its_own_and_in_dwsim, plant_figures
 from flowsheets.cli import main
+from flowsheets.dwsim.build import build
+from flowsheets.dwsim.run import read_result
 from tests.flowsheets.cases import drum, mixer, sheet, unit
-from unitops import InputError
+from unitops import CheckError, InputError
 from unitops_install import DwsimFlowsheet
 
 dwsim = pytest.mark.dwsim
@@ -113,14 +115,102 @@ def test_a_recycle_is_cut_by_dwsims_block_and_a_design_spec_is_said_to_be_fixed(
 
 
 @dwsim
-def test_the_turboexpander_plant_agrees_with_dwsim_but_for_its_entropy_of_mixing():
+def test_the_turboexpander_plant_agrees_with_dwsim_once_its_entropy_of_mixing_is_allowed_for(tmp_path):
     case = flowsheets.load_example("turboexpander_plant")
-    theirs = flowsheets.solve_in_dwsim(case)
-    ours, as_it_is, exact = map(plant_figures, (case.solve(), theirs, with_exact_entropy(case)))
-    for figure in ("Ethane recovery, %", "Both compressors, kW"):
-        assert as_it_is[figure] == pytest.approx(ours[figure], rel=0.02)
-    assert any("entropy of mixing" in warning for warning in theirs.warnings)
-    assert exact == pytest.approx(ours, rel=0.02)
+    theirs = flowsheets.solve_in_dwsim(case, save=tmp_path / "plant.dwxmz")
+    ours, figures = plant_figures(case.solve()), plant_figures(theirs)
+    assert figures == pytest.approx(ours, rel=0.02)
+    assert figures == pytest.approx(plant_figures(at_the_cases_efficiency(case, True)), rel=2e-3)
+    assert any("expander: DWSIM's entropy of mixing" in warning for warning in theirs.warnings)
+    for name, approach in (("feed_cooler", 5), ("subcooler", 3)):
+        assert theirs.value(f"units.{name}.minimum_approach") == pytest.approx(approach, abs=0.5)
+    saved = DwsimFlowsheet.open(tmp_path / "plant.dwxmz")
+    saved.solve()
+    assert saved.units["expander"].native.DeltaQ == pytest.approx(figures["Expander, kW"], rel=1e-3)
+    assert "85.0%" in saved.units["expander"].native.Annotation
+
+
+HEAVY_VAPOR = {
+    "pressure": "2 bar",
+    "vapor_fraction": 1,
+    "flows": {"propane": "1 mol/s", "n-pentane": "9 mol/s"},
+}
+COLD_GAS = WET_GAS | {
+    "flows": {"methane": "95 mol/s", "propane": "5 mol/s"},
+    "temperature": "240 K",
+    "pressure": "50 bar",
+}
+DRY_GAS = COLD_GAS | {"temperature": "400 K"}
+
+
+@dwsim
+@pytest.mark.parametrize(
+    ("model", "kind", "feed", "pressure", "is_corrected"),
+    [
+        ("PR", "expander", COLD_GAS, "15 bar", True),
+        ("SRK", "expander", COLD_GAS, "15 bar", True),
+        ("PR", "expander", WET_GAS, "4 bar", True),
+        ("SRK", "expander", WET_GAS, "4 bar", True),
+        ("PR", "expander", DRY_GAS, "15 bar", False),
+        ("PR", "compressor", HEAVY_VAPOR, "8 bar", True),  # DWSIM's fast flash would double the work
+    ],
+)
+def test_a_machine_with_two_phases_does_the_same_work_in_dwsim(
+    model, kind, feed, pressure, is_corrected, tmp_path
+):
+    light, *_, heavy = feed["flows"]
+    thermo = {
+        "model": model,
+        "components": list(feed["flows"]),
+        "default_kij": 0,
+        "kij": [[light, heavy, 0.08]],
+    }
+    case = sheet(
+        {"M": unit(kind, "feed", "out", pressure=pressure, efficiency=0.75)}, feed=feed, thermo=thermo
+    )
+    theirs = flowsheets.solve_in_dwsim(case, save=tmp_path / "a.dwxml")
+    assert theirs.value("units.M.power") == pytest.approx(case.solve().value("units.M.power"), rel=0.005)
+    assert any("efficiency is set" in warning for warning in theirs.warnings) == is_corrected
+    saved = DwsimFlowsheet.open(tmp_path / "a.dwxml")
+    saved.solve()
+    assert 1e3 * saved.units["M"].native.DeltaQ == pytest.approx(abs(theirs.value("units.M.power")), rel=1e-3)
+
+
+@dwsim
+@pytest.mark.parametrize("share", [0.95, 0.5])
+def test_a_machine_whose_work_in_dwsim_is_not_ours_is_pointed_out_or_refused(share):
+    case = sheet({"M": unit("expander", "feed", "out", pressure="15 bar", efficiency=0.8)}, feed=DRY_GAS)
+    drawn = DwsimFlowsheet.from_model(case.model)
+    built = build(case.solve(), drawn)
+    drawn.units["M"].configure(AdiabaticEfficiency=80 * share)
+    drawn.solve()
+    if share == 0.5:
+        with pytest.raises(CheckError, match="work in M is -50% from ours"):
+            read_result(built)
+    else:
+        assert any("M: DWSIM's work is -5." in warning for warning in read_result(built).warnings)
+
+
+@dwsim
+@pytest.mark.parametrize("more", [0.0, 0.03, 0.2])
+def test_an_approach_that_dwsims_answer_misses_is_reported_and_a_cross_is_refused(more):
+    sides = [{"inlet": "feed", "outlet": "cooled"}, {"inlet": "cold", "outlet": "warmed"}]
+    cold = DRY_GAS | {"temperature": "220 K", "pressure": "10 bar"}
+    exchanger = {"type": "exchanger", "sides": sides, "approach": "4 K"}
+    case = sheet({"E": exchanger}, feed=WET_GAS, streams={"feed": WET_GAS, "cold": cold})
+    drawn = DwsimFlowsheet.from_model(case.model)
+    built = build(case.solve(), drawn)
+    cooler = drawn.units["E side 1"]
+    cooler.configure(DeltaQ=cooler.native.DeltaQ * (1 + more))
+    drawn.solve()
+    if more > 0.1:
+        with pytest.raises(CheckError, match="the temperatures in E cross"):
+            read_result(built)
+        return
+    theirs = read_result(built)
+    # The gas is warmed by 76 K, and the ends are nearest where it leaves.
+    assert theirs.value("units.E.minimum_approach") == pytest.approx(4 - 76 * more, abs=0.4)
+    assert any("the approach is" in warning for warning in theirs.warnings) == (more > 0)
 
 
 @dwsim

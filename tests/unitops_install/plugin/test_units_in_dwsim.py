@@ -1,15 +1,21 @@
 """Our column in the real DWSIM. A docstring names the report of a user's fault that the test probes."""
 
+import base64
 import json
 import math
 import re
 
+import numpy as np
 import pytest
 
+from flowsheets.dwsim.flashes import doubles
+from thermo_adapters import PengRobinson, Stream
 from unitops import Column, NoSolutionError
+from unitops.equipment.expander import expand
 from unitops.registry import unit_class
 from unitops_install.runtime import concrete, net
 from unitops_install.scripting import DwsimFlowsheet
+from unitops_install.worker.hosted import HostedModel
 
 pytestmark = pytest.mark.dwsim
 
@@ -32,6 +38,26 @@ def sheet(lpg):
 @pytest.fixture
 def column(sheet, base_column):
     return sheet.add_unit("T", Column(**base_column), PORTS)
+
+
+class HostInProcess:
+    """Answers a hosted model from one of DWSIM's packages, as the plugin does over its pipe."""
+
+    def __init__(self, package, stream):
+        package.CurrentMaterialStream, self.package = stream, package
+
+    def call(self, name, **call):
+        package, states = self.package, net("DWSIM.Thermodynamics.PropertyPackages").State
+        if name == "k_values":
+            return list(
+                package.DW_CalcKvalue(doubles(call["x"]), doubles(call["x"]), call["T"], call["P"], "LV")
+            )
+        rows, state = [], getattr(states, call["phase"].title())
+        for T, P, *x in np.frombuffer(base64.b64decode(call["points"])).reshape(-1, 4).tolist():
+            point = doubles(np.array(x)), T, P, state
+            energies = package.DW_CalcEnthalpy(*point), package.DW_CalcEntropy(*point)
+            rows.append([*energies, 0.0, *package.DW_CalcFugCoeff(*point)])
+        return {"values": base64.b64encode(np.array(rows).tobytes()).decode(), "complaint": None}
 
 
 def unit_system(name):
@@ -232,6 +258,20 @@ def test_an_option_that_our_copy_of_peng_robinson_lacks_is_honoured(sheet, colum
     sheet.solve()
     assert "calculated by DWSIM" in report(column)
     assert_dwsims_balances_close(column, sheet.streams["feed"])
+
+
+@pytest.mark.parametrize("package", ["Peng-Robinson 1978 (PR78)", "Peng-Robinson-Stryjek-Vera 2 (PRSV2-M)"])
+def test_a_hosted_package_expands_a_condensing_gas_as_our_own_model_does(package):
+    """With DWSIM's entropy of mixing as it comes, the work would be a tenth too high."""
+    flows, inlet = {"methane": 95, "propane": 5}, {"temperature": 250.0, "pressure": 50e5}
+    sheet = DwsimFlowsheet.create(list(flows), package)
+    stream = sheet.add_stream("gas", flows=flows, **inlet).native
+    host = HostInProcess(concrete(next(iter(sheet.native.PropertyPackages.Values))), stream)
+    works = []
+    for model in (HostedModel(package, sheet._vocabulary.components, host), PengRobinson(list(flows))):
+        gas = Stream(model, flows=flows, **inlet)
+        works.append(gas.enthalpy - expand(gas, 15e5, 1.0).enthalpy)
+    assert works[0] == pytest.approx(works[1], rel=0.015)
 
 
 def test_ethanol_and_water_with_dwsims_nrtl_agree_with_its_own_column():

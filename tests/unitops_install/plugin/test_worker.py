@@ -87,6 +87,22 @@ def test_hosted_differences_match_analytic_derivatives(stand_in, lpg, name, phas
         ), field
 
 
+def test_dwsims_entropy_of_mixing_is_replaced_by_the_exact_one(stand_in, lpg, monkeypatch):
+    host = stand_in(lpg)
+    honest = host._rows
+
+    def as_in_dwsim(phase, points):
+        rows, x, masses = honest(phase, points), points[:, 2:], 1e3 * lpg.molar_masses
+        terms = -8.314462618 * x * np.log(x.clip(1e-300))
+        rows[:, 1] += (terms / masses).sum(axis=1) - terms.sum(axis=1) / (x @ masses)
+        return rows
+
+    monkeypatch.setattr(host, "_rows", as_in_dwsim)
+    state = np.array([320.0]), np.array([1e6]), np.array([[0.1, 0.9]]), LIQUID
+    hosted = model_for(host.describe(), host).evaluate(*state)
+    assert hosted.entropy == pytest.approx(lpg.evaluate(*state).entropy, abs=1e-6)
+
+
 def test_every_problem_is_told_at_once_in_the_editors_words(worker, stand_in, lpg, feed, base_column):
     host = stand_in(lpg, "PengRobinsonPropertyPackage")
     request = column_request(host, feed, base_column | {"feeds": [{"stage": 25}]})

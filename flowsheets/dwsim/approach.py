@@ -1,0 +1,65 @@
+"""The approach of an exchanger as DWSIM solved it, which DWSIM's heaters and coolers do not check."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from flowsheets.dwsim.assembly import Assembly
+from flowsheets.dwsim.flashes import Flashes
+from flowsheets.wiring import Node
+from thermo_adapters.energy import HeatCurve
+from thermo_adapters.errors import CheckError, NoSolutionError
+from unitops.contract import slot
+from unitops.equipment.composite import match, trace
+from unitops_install.worker.measures import KILO
+
+_MOST_POINTS = 16  # of one side
+_NOTABLE = 0.5  # K
+
+
+def checked_approach(plant: Assembly, node: Node, ends: Sequence[tuple[str, str]]) -> dict[str, float]:
+    """From DWSIM's flashes along each side. An energy stream has our temperatures and DWSIM's duty."""
+    if not plant.ours.units[node.name].duty:  # type: ignore[attr-defined]
+        return {}
+    try:
+        curves = [_side(plant, *names) for names in ends if plant.ours.streams[names[0]].flow]
+    except NoSolutionError as error:
+        plant.notes.append(f"{node.name}: its approach in DWSIM was not checked. {error}")
+        return {}
+    for name in (node.inlets[slot("energy", i)] for i in range(len(node.unit.parameters.energy))):
+        ours = plant.ours.energy_streams[name]
+        if ours.curve and ours.duty:
+            scale = -plant.sheet.energy_streams[name].duty / ours.duty
+            curves.append(ours.curve._replace(duty=scale * ours.curve.duty))
+    if (matched := match(curves)) is None:
+        return {}
+    found, asked = matched.approach, node.unit.parameters.approach
+    if found < 0:
+        raise CheckError(
+            f"in DWSIM's answer the temperatures in {node.name} cross by {-found:.2g} K, so it was not "
+            f"returned. Give units.{node.name}.approach more than its {asked:g} K."
+        )
+    if found < asked - _NOTABLE:
+        plant.notes.append(f"{node.name}: in DWSIM the approach is {found:.2g} K, not {asked:g} K.")
+    return {"minimum_approach": found}
+
+
+def _side(plant: Assembly, inlet: str, outlet: str) -> HeatCurve:
+    """DWSIM's temperatures at the places where our own curve bends."""
+    ours = trace(plant.ours.streams[inlet], plant.ours.streams[outlet])
+    first, last = plant.sheet.streams[inlet], plant.sheet.streams[outlet]
+    start, end = first.native.GetMassEnthalpy(), last.native.GetMassEnthalpy()
+    chosen = np.unique(np.linspace(0, ours.duty.size - 1, _MOST_POINTS).round().astype(int))[1:-1]
+    shares = ours.duty[chosen] / ours.duty[-1] if ours.duty[-1] else np.empty(0)
+    flashes = Flashes(plant.sheet, np.array(list(first.native.GetOverallComposition())))
+    inside = [
+        flashes.at(
+            first.pressure + share * (last.pressure - first.pressure),
+            "Enthalpy",
+            start + share * (end - start),
+            near,
+        ).CalculatedTemperature
+        for share, near in zip(shares, ours.temperature[chosen], strict=False)
+    ]
+    duty = first.mass_flow * (end - start) * KILO
+    return HeatCurve(np.array([first.temperature, *inside, last.temperature]), duty * np.r_[0, shares, 1])

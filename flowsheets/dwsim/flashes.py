@@ -1,0 +1,63 @@
+"""DWSIM's own flashes of a mixture, away from the flowsheet's streams. Enthalpies are DWSIM's, in kJ/kg."""
+
+from thermo_adapters.arrays import FloatArray
+from thermo_adapters.errors import ConvergenceError
+from thermo_adapters.stream import Stream
+from unitops_install.runtime import Net, concrete, net
+from unitops_install.scripting import DwsimFlowsheet
+
+# How far a flash may miss its aim: about a quarter of a kelvin.
+_TOLERANCES = {"Enthalpy": 0.5, "Entropy": 2e-3}
+_CAREFUL = {
+    "NL_FastMode": "False",
+    "PTFlash_External_Loop_Tolerance": "0.000001",
+    "PTFlash_Internal_Loop_Tolerance": "0.000001",
+}
+
+
+class Flashes:
+    """Of one composition, with the first property package of a flowsheet that has a material stream."""
+
+    def __init__(self, sheet: DwsimFlowsheet, z: FloatArray) -> None:
+        self.package = concrete(next(iter(sheet.native.PropertyPackages.Values)))
+        self.package.CurrentMaterialStream = next(iter(sheet.streams.values())).native
+        self._z = doubles(z)
+
+    def leave_fast_mode(self) -> None:
+        """From now on, use a copy of the package that brackets its flashes. It fails above critical."""
+        fast, self.package = self.package, concrete(self.package.Clone())
+        self.package.Flowsheet, self.package.CurrentMaterialStream = (
+            fast.Flowsheet,
+            fast.CurrentMaterialStream,
+        )
+        for setting, value in _CAREFUL.items():
+            self.package.FlashSettings[getattr(net("DWSIM.Interfaces.Enums").FlashSetting, setting)] = value
+
+    def like(self, stream: Stream) -> Net:
+        """By its vapour fraction where it has two phases, since a temperature may then not fix it."""
+        if 0 < stream.vapor_fraction < 1:
+            return self.at(stream.pressure, "VaporFraction", stream.vapor_fraction, stream.temperature)
+        return self.at(stream.pressure, "Temperature", stream.temperature, stream.temperature)
+
+    def at(self, pressure: float, second: str, value: float, near: float) -> Net:
+        """DWSIM's result for a Temperature, VaporFraction, Enthalpy or Entropy. `near` is a temperature."""
+        kind = getattr(net("DWSIM.Interfaces.Enums").FlashCalculationType, f"Pressure{second}")
+        failed = f"DWSIM's flash at {pressure / 1e5:.4g} bar failed"
+        try:
+            found = self.package.CalculateEquilibrium(
+                kind, float(pressure), float(value), self._z, None, float(near)
+            )
+            error = found.ResultException
+        except net("System").Exception as raised:
+            error = raised
+        if error is not None:
+            raise ConvergenceError(f"{failed}: {error.Message}")
+        # A flash that swings across a narrow boiling range ends anywhere, and does not say so.
+        if second in _TOLERANCES and abs(getattr(found, f"Calculated{second}") - value) > _TOLERANCES[second]:
+            raise ConvergenceError(f"{failed}: it ended at another {second.lower()}.")
+        return concrete(found)
+
+
+def doubles(values: FloatArray) -> Net:
+    system = net("System")
+    return system.Array[system.Double](values.tolist())
