@@ -9,6 +9,7 @@ from thermo_adapters.arrays import FloatArray
 
 _MEMORY = 12
 _PATIENCE = 6  # passes in which the residual has to halve
+_MOST_RESTARTS = 20  # a unit and its stand-in can take turns for ever
 _MAX_STEPS = 100
 _NUDGE = 1e-6  # of an unknown's size
 
@@ -20,10 +21,10 @@ def anderson(loop: Loop, this: Pass) -> Iterator[Pass]:
     on each other. It needs one pass a step, and is done in about as many as the loop has slow modes.
     """
     history: list[Pass] = []
-    goal, waited = np.inf, 0
-    while waited < _PATIENCE:
+    goal, waited, restarts = np.inf, 0, 0
+    while waited < _PATIENCE and restarts < _MOST_RESTARTS:
         if history and history[-1].failures.keys() != this.failures.keys():
-            history, goal = [], np.inf  # a stand-in says nothing of the real unit
+            history, goal, restarts = [], np.inf, restarts + 1  # a stand-in says nothing of the real unit
         history = [*history[-_MEMORY:], this]
         leap = loop.go_round_from(this, this.returned, _mixed(history)) if len(history) > 1 else None
         if leap is None or leap.residual > 4 * this.residual:

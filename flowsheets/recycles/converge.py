@@ -17,6 +17,7 @@ from unitops.display import Diagram, Heading, Plot, Table
 TOLERANCE = 1e-8
 _SETTLED = 1e-5  # a unit that still fails with its inlets this steady will go on failing
 _LONGEST_FAILURE = 60  # passes
+_RECENT = 10  # passes: a failure before these belongs to the start-up
 _PATIENCE = 20  # steps in which the residual has to halve, or the loop to fill further
 _BUILT_UP = 1e5  # times a component's feed
 
@@ -59,7 +60,7 @@ def converge(block: Block, state: State, earlier: Mapping[str, Torn]) -> Recycle
             this = other
     if _has_converged(this):
         return Recycle(block.tears, loop.passes, this.residual)
-    raise next(iter(this.failures.values())) if _is_stuck(this) else _not_converged(this, loop.passes)
+    raise next(iter(this.failures.values())) if _is_stuck(this) else _not_converged(this, loop)
 
 
 def _attempt(loop: Loop, start: Mapping[str, Torn]) -> Pass | None:
@@ -105,21 +106,22 @@ def _passes(loop: Loop, start: Mapping[str, Torn]) -> Iterator[Pass]:
             return
 
 
-def _not_converged(last: Pass, passes: int) -> UnitOpsError:
+def _not_converged(last: Pass, loop: Loop) -> UnitOpsError:
     built_up = last.build_up.max() > _BUILT_UP
     blame = last.by_stream(last.errors * (last.build_up if built_up else 1))
     name = max(blame, key=lambda stream: blame[stream].max())
     position, errors = int(blame[name].argmax()), last.by_stream(last.errors)[name]
     part = tears.part_names(last.returned[name])[position]
     message = (
-        f'the recycle did not converge in {passes} passes. In the stream "{name}" the {part} has a '
+        f'the recycle did not converge in {loop.passes} passes. In the stream "{name}" the {part} has a '
         f"relative residual of {errors[position]:.2g}, and the limit is {TOLERANCE:g}."
     )
     if built_up:
         message += " It keeps building up: give it a way out of the loop, such as a purge."
     elif part == "pressure" and last.by_stream(last.g - last.x)[name][position] < 0:
         message += " It falls on every pass: put a pump or a compressor into the loop."
-    causes = "".join(
-        f"\nOn the last pass a unit failed too. {error}" for error in list(last.failures.values())[:1]
-    )
-    return ConvergenceError(message + causes)
+    if last.failures:
+        message += f"\nOn the last pass a unit failed too. {next(iter(last.failures.values()))}"
+    elif loop.last_failure and loop.passes - loop.last_failure[0] < _RECENT:
+        message += f"\nOn pass {loop.last_failure[0]} a unit failed too. {loop.last_failure[1]}"
+    return ConvergenceError(message)

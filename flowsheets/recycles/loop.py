@@ -52,6 +52,7 @@ class Loop:
     def __init__(self, block: Block, state: State) -> None:
         self.block, self.state, self.passes = block, state, 0
         self.stand_in: StandIn = drum
+        self.last_failure: tuple[int, UnitOpsError] | None = None  # with the number of its pass
         made = {name for node in block.nodes for name in node.outlets.values()}
         inlets = [
             state.streams[name] for node in block.nodes for name in node.inlets.values() if name not in made
@@ -82,6 +83,8 @@ class Loop:
                     state.streams.update(rough_outlets(node, state.streams, self.stand_in))
                 except (NoSolutionError, InputError):
                     raise error from None
+        if failures:
+            self.last_failure = self.passes, next(iter(failures.values()))
         fed = np.sum([stream.flows for stream in sources], axis=0)
         fed = np.maximum(np.where(fed > 0, fed, fed.sum() or 1.0), 1e-100)
         returned = {name: state.streams[name] for name in tried}

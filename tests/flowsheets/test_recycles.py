@@ -3,7 +3,8 @@ import random
 import numpy as np
 import pytest
 
-from tests.flowsheets.cases import drum, mixer, sheet, tee, unit
+from flowsheets import from_dict
+from tests.flowsheets.cases import base_column, drum, mixer, sheet, tee, unit
 from thermo_adapters.arrays import R
 from unitops import Cancelled, ConvergenceError, InfeasibleError, InputError
 
@@ -167,6 +168,12 @@ def test_a_unit_that_never_works_is_reported_and_never_stood_in_for():
     units["S"]["inlet"] = "high"
     with pytest.raises(InfeasibleError, match="P: the inlet is all vapour"):
         sheet(units).solve()
+
+
+def test_a_unit_that_fails_on_every_other_pass_ends_the_loop_and_is_named():
+    case = base_column(heaters=[{"stage": 15, "energy": "q"}, {"stage": 5, "duty": "-300 kW", "energy": "q"}])
+    with pytest.raises(ConvergenceError, match=r'(?s)the stream "q".*heaters\[0\] would have heat pass'):
+        from_dict(case).solve()
 
 
 def test_a_loop_that_no_feed_reaches_is_refused():

@@ -32,6 +32,7 @@ from unitops.contract import (
     UnitOperation,
     slot,
 )
+from unitops.equipment.composite import require_no_cross
 
 
 class BoundaryValueDemethanizer(UnitOperation):
@@ -95,10 +96,11 @@ class BoundaryValueDemethanizer(UnitOperation):
         if separation.has_condenser:
             energy["condenser_energy"] = rating.solution.energy_stream(0, found.condenser_duty)
         for i, (row, heater) in enumerate(zip(parameters.side_heaters, separation.heaters, strict=True)):
-            if row.duty is not None:
-                energy[slot("heater_duties", i)] = rating.solution.energy_stream(
-                    heater.stage(count), heater.duty
-                )
+            taken = rating.solution.energy_stream(heater.stage(count), heater.duty)
+            if row.duty is None:
+                require_no_cross(inlets[slot("heater_supplies", i)], taken, slot("side_heaters", i))
+            else:
+                energy[slot("heater_duties", i)] = taken
         return DemethanizerDesign(
             outlets={
                 name: Stream.at(model, flows.sum(), flows / flows.sum(), pressure=P, vapor_fraction=fraction)

@@ -32,6 +32,7 @@ from unitops.contract import (
     slot,
 )
 from unitops.display.systems import quantity_text
+from unitops.equipment.composite import require_no_cross
 
 _STAGE_NAMES = [f"stage {number}" for number in range(1, MAX_STAGES + 1)]
 
@@ -98,6 +99,10 @@ class Column(UnitOperation):
         guess = run.guess.solution if run.guess else None
         problem = ColumnProblem(model, [chain], specs)
         solution = find_solution(problem, guess, lambda task: run.progress(task, None), explain=True)
+        for k, (row, duty) in enumerate(zip(p.heaters, duties, strict=True)):
+            if row.duty is None:
+                taken = solution.energy_stream(row.stage - 1, duty)
+                require_no_cross(inlets[slot("heater_supplies", k)], taken, slot("heaters", k))
         profile = solution.profiles[0]
         warnings += phase_warnings(model, profile.temperature, pressure, profile.x, profile.y, _STAGE_NAMES)
         if p.murphree != 1:

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from thermo_adapters.arrays import FloatArray
-from thermo_adapters.energy import HeatCurve
+from thermo_adapters.energy import EnergyStream, HeatCurve
+from thermo_adapters.errors import InfeasibleError
 from thermo_adapters.flash import flash
 from thermo_adapters.stream import Stream
 
@@ -102,6 +103,17 @@ def match(curves: Sequence[HeatCurve]) -> Match | None:
     duty = np.column_stack([cuts[:-1], cuts[1:]])
     duty = duty[np.diff(cuts) > 1e-9 * total]  # rounding must not carry a piece across a gap in temperature
     return Match(duty, *(_temperatures(side, duty) for side in sides))
+
+
+def require_no_cross(supply: EnergyStream, taken: EnergyStream, row: str = "") -> None:
+    """Refuses heat that would run uphill between a `supply` and the duty that a unit, or its `row`, takes."""
+    matched = match([supply.curve, taken.curve]) if supply.curve and taken.curve else None
+    if matched and matched.approach <= 0:
+        hot, cold = (T - 273.15 for T in matched.pinch)
+        raise InfeasibleError(
+            f"{f'the energy stream of {row}' if row else 'its energy stream'} would have heat pass from "
+            f"{hot:.1f} °C up to {cold:.1f} °C. Change a pressure, or use a utility for this duty."
+        )
 
 
 def _temperatures(side: HeatCurve, duty: FloatArray) -> FloatArray:

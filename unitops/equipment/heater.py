@@ -4,8 +4,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import partial
 
-from thermo_adapters.energy import EnergyStream, HeatCurve
-from thermo_adapters.errors import InfeasibleError
+from thermo_adapters.energy import EnergyStream
 from thermo_adapters.model import PropertyModel
 from thermo_adapters.stream import Stream
 from unitops.contract import (
@@ -22,7 +21,7 @@ from unitops.contract import (
     UnitResult,
     figure,
 )
-from unitops.equipment.composite import match, trace
+from unitops.equipment.composite import require_no_cross, trace
 from unitops.equipment.settings import HeatTarget, after_drop
 
 
@@ -32,18 +31,9 @@ def exchange(
     """The outlet, and its duty as an energy stream. With no target the duty is that of `supply`, or none."""
     outlet, duty = target.reach(inlet, pressure, -supply.duty if supply else 0.0)
     energy = EnergyStream(duty, partial(trace, inlet, outlet))
-    if supply and supply.curve and energy.curve:
-        _require_no_cross(supply.curve, energy.curve)
+    if supply:
+        require_no_cross(supply, energy)
     return outlet, energy
-
-
-def _require_no_cross(*curves: HeatCurve) -> None:
-    if (matched := match(curves)) and matched.approach <= 0:
-        hot, cold = (T - 273.15 for T in matched.pinch)
-        raise InfeasibleError(
-            f"its energy stream would have heat pass from {hot:.1f} °C up to {cold:.1f} °C. "
-            "Change a pressure, or use a utility for this duty."
-        )
 
 
 class Heater(UnitOperation):

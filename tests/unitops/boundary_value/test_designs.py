@@ -8,7 +8,15 @@ import pytest
 from benchmarks.boundary_value_random import DESIGNED, INFEASIBLE, ethane_recovery, judge
 from benchmarks.random_demethanizers import random_demethanizer
 from thermo_adapters import NRTL, EnergyStream, PengRobinson, SoaveRedlichKwong, Stream
-from unitops import BoundaryValueDemethanizer, Cancelled, Feed, Recovery, RefluxRatio, SideHeater
+from unitops import (
+    BoundaryValueDemethanizer,
+    Cancelled,
+    Feed,
+    InfeasibleError,
+    Recovery,
+    RefluxRatio,
+    SideHeater,
+)
 from unitops.boundary_value.rating import rate
 
 
@@ -147,6 +155,12 @@ def test_a_side_cooler_relieves_the_condenser(design, design_with):
 def test_a_side_heater_takes_its_duty_from_an_energy_stream(paper, design, design_with):
     rows = [{"stages_above_reboiler": 4, "energy": EnergyStream(-900e3)}, paper["side_heaters"][1]]
     assert design_with(side_heaters=rows).reboiler_duty == design.reboiler_duty
+
+
+def test_a_side_heater_refuses_an_energy_stream_that_is_too_cold(design, design_with):
+    rows = [{"stages_above_reboiler": 1, "energy": design.energy["condenser_energy"]}]
+    with pytest.raises(InfeasibleError, match=r"side_heaters\[0\] would have heat pass from -9"):
+        design_with(side_heaters=rows)
 
 
 def test_hydrogen_and_nitrogen_are_iterated_as_light_traces():

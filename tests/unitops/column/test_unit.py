@@ -111,6 +111,20 @@ def test_a_guess_of_another_shape_only_changes_the_route(base, ngl):
         assert result.profile.x == pytest.approx(cold.profile.x, rel=1e-6, abs=0)
 
 
+@pytest.mark.parametrize(("source", "taker", "heats"), [(5, 15, True), (15, 5, False)])
+def test_a_heater_refuses_an_energy_stream_that_would_run_uphill(base, lpg, source, taker, heats):
+    """The column is colder at stage 5 than at 15, so heat can pass only from 15 to 5."""
+    inlets = {"feeds[0]": lpg}
+    for duty, is_uphill in ((-3e5, heats), (3e5, not heats)):
+        stream = base(heaters=[u.StageHeater(source, duty)]).solve().energy["heater_duties[0]"]
+        column, inlets["heater_supplies[0]"] = base(heaters=[u.StageHeater(taker)]), stream
+        if is_uphill:
+            with pytest.raises(u.InfeasibleError, match=r"heaters\[0\] would have heat pass from"):
+                column.solve(inlets)
+        else:
+            assert -duty in column.solve(inlets).duties
+
+
 def test_a_heater_gives_or_takes_an_energy_stream(base, lpg):
     given = base(heaters=[u.StageHeater(15, "400 kW")]).solve()
     taken = base(heaters=[u.StageHeater(15)]).solve(
