@@ -1,8 +1,9 @@
 """A ranked train as a case of its own: rigorous columns, and the equipment between them."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from copy import deepcopy
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -55,6 +56,18 @@ def write_train(
         document[part] = {k: {key: _inline(v) for key, v in table.items()} for k, table in case[part].items()}
     with replacing(path) as draft:
         draft.write_text(tomlkit.dumps(document), encoding="utf-8")
+
+
+def write_train_for_dwsim(
+    result: FlowsheetResult, path: Path, unit: str | None, rank: int, dwsim: Path | None
+) -> Sequence[str]:
+    """Writes `train_case` as a solved flowsheet, described as the TOML is. Returns DWSIM's warnings."""
+    from flowsheets.dwsim.run import solve_described
+    from flowsheets.reader import from_dict
+
+    name, entry = _confirmed_entry(result, unit, rank)
+    train = from_dict(_case(result, name, entry, rank), source="the train")
+    return solve_described(train, list(_remarks(entry)), path, dwsim, None).warnings
 
 
 def _require_ranked(rank: int, count: int, name: str) -> None:
@@ -152,7 +165,7 @@ def _remarks(entry: Ranked) -> Iterator[str]:
     if train and train.job.parameters.by_cost:
         yield f"Operating cost: {quantity_text(train.operating_cost, 'annual_cost')}."
         if train.heat.matches:
-            yield "That is with these matches, which the units below leave to be connected:"
+            yield "That is with these matches, which its units leave to be connected:"
         for m in train.heat.matches:
             pump = f", by a heat pump of {quantity_text(m.work, 'power')}" if m.work else ""
             yield f"- {quantity_text(m.duty, 'power')} from the {m.hot} to the {m.cold}{pump}"

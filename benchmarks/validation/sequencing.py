@@ -70,11 +70,10 @@ def _columns() -> tuple[str, str]:
     )
 
 
-def _ranks(result: Any) -> list[str]:
-    places = {entry.splits: (k, entry) for k, entry in enumerate(result.ranking, 1)}
-    return [
-        f"{places[splits][0]}: {places[splits][1].score / 1e6:.2f}" for splits, _ in NGL_SEQUENCES.values()
-    ]
+def _ranks(result: Any, rigorous: bool = False) -> list[str]:
+    scores = {entry.splits: (entry.rigorous if rigorous else entry).score for entry in result.ranking}
+    wanted = [scores[splits] for splits, _ in NGL_SEQUENCES.values()]
+    return [f"{sorted(scores.values()).index(score) + 1}: {score / 1e6:.2f}" for score in wanted]
 
 
 def _confirmed(result: Any) -> float:
@@ -94,11 +93,13 @@ def _savings(results: Sequence[Any]) -> str:
 def section() -> str:
     shortcuts, rigorous = _columns()
     results = [ngl_sequencer(**changes).solve() for _, changes, _ in SCENARIOS]
-    capped = ngl_sequencer(pressure=["1 bar", "30 bar"], confirm=0).solve()
+    free, capped = (ngl_sequencer(confirm=14, **cap).solve() for cap in ({}, {"pressure": [1e5, 30e5]}))
     printed = [
         f"{k}: {cost / 1e6:.2f}" for k, (_, cost) in zip((1, 2, 5), NGL_SEQUENCES.values(), strict=True)
     ]
-    ranks = [("The paper", *printed), ("Ours", *_ranks(results[0])), ("Ours, up to 30 bar", *_ranks(capped))]
+    ranks = [("The paper, shortcut", *printed), ("The paper, rigorous", 3, 1, 2)]
+    for name, result in (("Ours", free), ("Ours up to 30 bar", capped)):
+        ranks += [(f"{name}, shortcut", *_ranks(result)), (f"{name}, rigorous", *_ranks(result, True))]
     unpumped, bar = results[2].ranking[0].train, results[0].ranking[0].train.towers[0].plan.pressure / 1e5
     columns = " ".join(tower.plan.name for tower in unpumped.towers)
     f = footprint(unpumped.utilities, unpumped.job)
@@ -140,7 +141,8 @@ Our `column` with the printed stages and recoveries, and the paper's RadFrac in 
 Our costs are lower because our refluxes are, so the absolute cost is no gain over the paper. **S6 is not
 among our best six** over the paper's range of pressures. Our search runs the A/BCDE column at
 {bar:.1f} bar, where chilled water replaces the refrigerant that the paper uses at 17.15 bar. That favours
-all five orders that begin with this split. The last row shuts that option out.
+all five orders that begin with this split. The rigorous rows confirm the gain, so we keep that design.
+With it shut out, the three have the paper's ranks by the shortcut and rigorously.
 
 ### Savings
 

@@ -63,14 +63,10 @@ def write_export(
 ) -> None:
     if path is None:
         return
-    from flowsheets.export import train_case, write_train
+    from flowsheets.export import write_train, write_train_for_dwsim
 
     if is_for_dwsim(path):
-        from flowsheets.dwsim.run import solve_in_dwsim
-        from flowsheets.reader import from_dict
-
-        train = from_dict(train_case(result, unit, rank or 1), source="the train")
-        for warning in solve_in_dwsim(train, save=path, dwsim=dwsim).warnings:
+        for warning in write_train_for_dwsim(result, path, unit, rank or 1, dwsim):
             note(f"Warning: {warning}")
     else:
         write_train(result, path, unit, rank or 1)

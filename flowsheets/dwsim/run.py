@@ -88,6 +88,17 @@ def solve_in_dwsim(
     The case is first solved on its own, which starts DWSIM's recycles and checks the exchangers'
     approaches. A flowsheet that DWSIM fails to solve is still saved, so that it can be looked into.
     """
+    return solve_described(case, (), save, dwsim, progress)
+
+
+def solve_described(
+    case: Flowsheet,
+    remarks: Sequence[str],
+    save: str | os.PathLike[str] | None,
+    dwsim: Folder,
+    progress: Progress | None,
+) -> FlowsheetResult:
+    """As `solve_in_dwsim`. The flowsheet's description holds the title, `remarks`, and what was adapted."""
     progress = progress or no_progress
     if problems := list(_beyond_dwsim(case)):
         raise InputError(*problems, source=case.source)
@@ -100,6 +111,8 @@ def solve_in_dwsim(
     except DwsimError as error:
         raise DwsimError(f"{error}\nThe case also runs without DWSIM: leave out --in-dwsim.") from None
     built = build(case.solve(progress=progress), sheet)
+    lines = filter(None, [case.title, *remarks, *built.plant.notes])
+    sheet.native.FlowsheetOptions.SimulationComments = "\n".join(map(_printable, lines))
     progress("Solving in DWSIM", None)
     try:
         sheet.solve(time_limit=_PATIENCE)
@@ -110,6 +123,11 @@ def solve_in_dwsim(
         if save is not None:
             sheet.save(save)
     return read_result(built)
+
+
+def _printable(text: str) -> str:
+    """DWSIM's XML can hold no control character."""
+    return "".join(character if character.isprintable() else " " for character in text)
 
 
 def _beyond_dwsim(case: Flowsheet) -> Iterator[Problem]:

@@ -65,7 +65,7 @@ class SequencerParameters(CostParameters):
     keep: Annotated[Count, Field(ge=1, le=10_000)] = Field(5, description="How many orders of splits to rank")
     confirm: Annotated[Count, Field(ge=0, le=MAX_COSTED_TRAINS)] | None = Field(
         None,
-        description="How many of the best trains to solve rigorously (default: 3 by cost, 0 by vapour)",
+        description="How many different trains to solve rigorously (default: 3 by cost, 0 by vapour)",
     )
     relative_volatilities: dict[ComponentName, Positive] = Field(
         {}, description="For a vapour objective (default: the model's, at the feed's bubble point)"

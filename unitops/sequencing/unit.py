@@ -56,9 +56,15 @@ class Sequencer(UnitOperation):
             products = tuple(_liquid_product(s, k, warnings) for k in range(s.products))
             duties = (sum(product.enthalpy_flow for product in products) - s.feed.enthalpy_flow,)
         try:
-            for k, entry in enumerate(ranking[:to_confirm]):
-                tick = partial(run.progress, f"Confirming train {k + 1}", k / to_confirm)
-                ranking[k] = confirmed(entry, s, p, tick, ranking[:k])
+            done: list[Ranked] = []
+            for k, entry in enumerate(ranking):
+                # Several orders can lead to one train of complex columns, which counts once.
+                if twin := next((other for other in done if _same_train(entry, other)), None):
+                    ranking[k] = replace(entry, rigorous=twin.rigorous, failure=twin.failure)
+                elif len(done) < to_confirm:
+                    tick = partial(run.progress, f"Confirming train {k + 1}", len(done) / to_confirm)
+                    ranking[k] = confirmed(entry, s, p, tick)
+                    done.append(ranking[k])
         except (Cancelled, KeyboardInterrupt):
             warnings.append("The rigorous confirmation was interrupted.")
         warnings += [
@@ -84,12 +90,8 @@ def confirmed(
     separation: Separation,
     parameters: SequencerParameters,
     tick: Callable[[], None] = lambda: None,
-    earlier: Iterable[Ranked] = (),
 ) -> Ranked:
-    """The entry with its rigorous train, or with the reason why it has none.
-
-    Several orders can lead to one train of complex columns, which is then taken from `earlier`.
-    """
+    """The entry with its rigorous train, or with the reason why it has none."""
     from unitops.sequencing.confirmation import confirm
     from unitops.sequencing.job import Job
     from unitops.sequencing.plain_train import plain_train
@@ -97,14 +99,16 @@ def confirmed(
     try:
         train = entry.train or plain_train(Job(separation, parameters), entry.order)
         entry = replace(entry, train=train)
-        for twin in earlier:
-            if twin.train and [t.plan for t in twin.train.towers] == [t.plan for t in train.towers]:
-                return replace(entry, rigorous=twin.rigorous, failure=twin.failure)
         return replace(entry, rigorous=confirm(train, tick))
     except Cancelled:
         raise
     except NoSolutionError as error:
         return replace(entry, failure=str(error))
+
+
+def _same_train(one: Ranked, other: Ranked) -> bool:
+    plans = [[tower.plan for tower in entry.train.towers] for entry in (one, other) if entry.train]
+    return len(plans) == 2 and plans[0] == plans[1]
 
 
 def _liquid_product(separation: Separation, product: int, warnings: list[str]) -> Stream:

@@ -1,4 +1,5 @@
 import json
+from copy import deepcopy
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from benchmarks.validation.dwsim import at_the_cases_efficiency, on_its_own_and_
 from flowsheets.cli import main
 from flowsheets.dwsim.build import build
 from flowsheets.dwsim.run import read_result
+from flowsheets.export import write_train_for_dwsim
 from tests.flowsheets.cases import drum, mixer, sheet, unit
 from unitops import CheckError, InputError
 from unitops_install import DwsimFlowsheet
@@ -227,6 +229,26 @@ def test_the_command_prints_only_a_result_in_the_cases_spelling_and_writes_its_f
     )
     assert f"DWSIM {result['dwsim']['version']} solved" in (tmp_path / "a.html").read_text("utf-8")
     assert DwsimFlowsheet.open(tmp_path / "a.dwxmz").units["T1"].unit_type == "column"
+
+
+@dwsim
+def test_an_integrated_train_is_exported_with_its_matches_in_the_description(tmp_path):
+    data = deepcopy(dict(flowsheets.load_example("sequencer_ngl").data))
+    data["units"]["SEQ"] |= {"heat_integration": "network", "keep": 1, "confirm": 1, "effort": 0.02}
+    result = flowsheets.from_dict(data).solve()
+    write_train_for_dwsim(result, tmp_path / "a.dwxmz", None, 1, None)
+    described = DwsimFlowsheet.open(tmp_path / "a.dwxmz").native.FlowsheetOptions.SimulationComments
+    matches = result.units["SEQ"].ranking[0].rigorous.heat.matches
+    assert matches
+    for match in matches:
+        assert f"from the {match.hot} to the {match.cold}" in described
+
+
+@dwsim
+def test_a_title_stays_text_in_the_saved_flowsheet(tmp_path):
+    case = sheet({"V": unit("valve", "feed", "out", pressure="5 bar")}, feed=WET_GAS, title="<a> & \x07é")
+    flowsheets.solve_in_dwsim(case, save=tmp_path / "a.dwxml")
+    assert DwsimFlowsheet.open(tmp_path / "a.dwxml").native.FlowsheetOptions.SimulationComments == "<a> &  é"
 
 
 @dwsim

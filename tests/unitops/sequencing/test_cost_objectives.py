@@ -56,8 +56,19 @@ def test_simple_ngl_trains_cost_what_li_et_al_found():
 
 def test_at_the_papers_pressures_its_three_sequences_are_among_the_best_six():
     """Its columns stay below 23 bar. A deethanizer at 35 bar, on chilled water, puts S6 seventh."""
-    result = ngl_sequencer(pressure=["1 bar", "30 bar"], keep=6, confirm=0, effort=0.3).solve()
+    result = ngl_sequencer(pressure=["1 bar", "30 bar"], keep=6, confirm=6, effort=0.3).solve()
     assert {splits for splits, _ in NGL_SEQUENCES.values()} <= {entry.splits for entry in result.ranking}
+    rigorous = sorted(result.ranking, key=lambda entry: entry.rigorous.score)
+    assert [e.splits for e in rigorous[:3]] == [NGL_SEQUENCES[name][0] for name in ("S7", "S6", "S4")]
+    [higher] = ngl_sequencer(keep=1, confirm=1, effort=0.3).solve().ranking
+    assert higher.train.towers[0].plan.pressure > 30e5
+    assert higher.rigorous.score < rigorous[0].rigorous.score
+
+
+def test_orders_that_lead_to_one_train_count_once_among_those_to_confirm():
+    ranking = ngl_sequencer(complex_columns=True, keep=8, confirm=2, effort=0.04).solve().ranking
+    trains = [tuple(tower.plan for tower in entry.train.towers) for entry in ranking if entry.rigorous]
+    assert len(trains) > len(set(trains)) == 2
 
 
 def test_complex_columns_and_networks_save_what_the_paper_reports():
