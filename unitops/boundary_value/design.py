@@ -12,6 +12,7 @@ from unitops.boundary_value.profiles import FINAL, Marcher, Profiles
 from unitops.boundary_value.rating import Rating, rate
 from unitops.boundary_value.reflux import first_layout, minimum_of, minimum_reflux, reach, with_other_flow
 from unitops.boundary_value.search import Search
+from unitops.boundary_value.second_opinion import working_layout
 from unitops.boundary_value.separation import Separation
 
 AGREEMENT = 0.02  # of the reboiler's duty, between a design and its rating
@@ -33,7 +34,7 @@ def design_column(
 ) -> Design:
     """Give `reflux`, or `reflux_factor` times the minimum. `report` hears of each step, and may raise."""
     marcher = Marcher(separation, find_ends(separation), lambda: report("Finding the minimum reflux"))
-    minimum, start = _feasible_start(marcher, reflux, reflux_factor)
+    minimum, start = _feasible_start(marcher, reflux, reflux_factor, report)
     marcher.report = lambda: report("Finding the fewest stages")
     search = Search(marcher, start.reflux)
     search.fewest(start)
@@ -52,7 +53,7 @@ def design_column(
 
 
 def _feasible_start(
-    marcher: Marcher, reflux: float | None, reflux_factor: float | None
+    marcher: Marcher, reflux: float | None, reflux_factor: float | None, report: Callable[[str], None]
 ) -> tuple[Limit, Profiles]:
     """The minimum reflux, and some column that makes the split at the chosen reflux."""
     separation, minimum, start = marcher.separation, None, None
@@ -75,6 +76,9 @@ def _feasible_start(
                 )
             if minimum is None and (other := with_other_flow(marcher, best)):
                 minimum = minimum_reflux(marcher, other)
+            for known in (minimum and minimum.above, best.above):
+                if known and (layout := working_layout(separation, known, reflux, report)):
+                    raise explain.profiles_lost(separation, reflux, layout)
             raise explain.wrong_reflux(separation, reflux, best, minimum)
     assert start is not None
     if minimum is None or reflux < minimum_of(minimum):

@@ -2,11 +2,11 @@
 
 import math
 
-from thermo_adapters.errors import InfeasibleError
+from thermo_adapters.errors import ConvergenceError, InfeasibleError
 from unitops.boundary_value.limits import Limit
 from unitops.boundary_value.profiles import Profiles
 from unitops.boundary_value.reflux import minimum_of
-from unitops.boundary_value.separation import Separation
+from unitops.boundary_value.separation import Layout, Separation
 from unitops.boundary_value.stage import NO_EQUILIBRIUM, NO_LIQUID, NO_PRODUCTS, NO_VAPOR, X
 from unitops.display.systems import quantity_text
 
@@ -25,11 +25,7 @@ def wrong_reflux(
     """`best` is the least loss of heavy key at `reflux`."""
     limiting = best.below or best.above
     assert limiting is not None
-    given = (
-        f"a reflux ratio of {reflux:.4g}"
-        if separation.has_condenser
-        else f"{_flow(separation, reflux)} of reflux"
-    )
+    given = _reflux_text(separation, reflux)
     message = f"no number of stages makes this split with {given}: {obstacle(separation, limiting)}. "
     if best.above and best.below and best.below.complete:
         heavy = separation.model.names[separation.heavy_key]
@@ -45,6 +41,34 @@ def wrong_reflux(
     if separation.has_condenser:
         return InfeasibleError(f"{message}The minimum reflux ratio is {least:.4g}.")
     return InfeasibleError(f"{message}The minimum reflux is {_flow(separation, least)}.")
+
+
+def profiles_lost(separation: Separation, reflux: float, layout: Layout) -> ConvergenceError:
+    return ConvergenceError(
+        f"the profiles did not meet, although {_working_column(separation, reflux, layout)}. "
+        "Rate that with the unit 'column', or design with more reflux."
+    )
+
+
+def overstated_minimum(separation: Separation, reflux: float, layout: Layout) -> str:
+    return (
+        f"The minimum reflux is overstated: {_working_column(separation, reflux, layout)}. "
+        "The design itself is confirmed."
+    )
+
+
+def _working_column(separation: Separation, reflux: float, layout: Layout) -> str:
+    places = ", ".join(f"feeds[{i}] on stage {stage + 1}" for i, stage in enumerate(layout.feeds))
+    return (
+        f"a rigorous column of {layout.stages} stages ({places}) makes this split with "
+        f"{_reflux_text(separation, reflux)}"
+    )
+
+
+def _reflux_text(separation: Separation, reflux: float) -> str:
+    if separation.has_condenser:
+        return f"a reflux ratio of {reflux:.4g}"
+    return f"{_flow(separation, reflux)} of reflux"
 
 
 def _flow(separation: Separation, reflux: float) -> str:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from unitops.boundary_value.marching import SLACK
 from unitops.boundary_value.profiles import Marcher, Profiles
 from unitops.boundary_value.separation import MOST_STAGES, KeySpec, Layout, Separation
 from unitops.boundary_value.stage import X
@@ -17,11 +18,12 @@ MOST_EXTERNAL_REFLUX = 30.0  # times the given stream
 
 TOLERANCE = 2e-4
 # In very long sections the traces settle too slowly to judge a small saving. So a section is lengthened
-# beyond `_LONGEST` times its first length only after a large one.
+# beyond `_LONGEST` times its first length only after a large one, at a limit where the profiles meet.
 _LONGEST, _LARGE_SAVING = 4, 0.01
 _PUT_BACK = 5  # stages
 _IDLE = 1e-5  # a stage that changes no mole fraction by this much is in a pinch
 _NEAR = 0.02  # a step that a march takes in its stride
+_JUMP = 0.1  # an overlap that is not the 0 of profiles that just meet
 _WORTHWHILE = 2e-3  # the share that a longer column, or another order of the feeds, must save
 
 
@@ -132,7 +134,8 @@ def endless_limit(
     for lengthen in (False, True):  # the order is settled in short columns first, which are easier
         while limit.below and limit.above and limit.position > enough:
             best, pinch, trial = limit.above, marcher.settle_on(limit.above), limit.position - _WORTHWHILE
-            longest = MOST_STAGES if saved > _LARGE_SAVING else _LONGEST * marcher.ends.section_stages
+            is_promising = saved > _LARGE_SAVING and limit.below.complete
+            longest = MOST_STAGES if is_promising else _LONGEST * marcher.ends.section_stages
             layout, pinched = _without_idle_stages(separation, best)
             longer = _lengthened(separation, layout, pinch, longest, pinched) if lengthen else []
             for other in (*longer, *_rearranged(separation, layout)):
@@ -141,9 +144,11 @@ def endless_limit(
                 tried.add(other)
                 marcher.start_from(best, pinch)
                 found = dial.profiles(other, trial, 0.5 * _WORTHWHILE)
-                if found.feasible and not found.unsettled:
-                    limit = limit_of(dial, other, trial, _WORTHWHILE, limit.slope, found)
-                    saved = trial - limit.position
+                if not found.feasible or found.unsettled:
+                    continue
+                lower = limit_of(dial, other, trial, _WORTHWHILE, limit.slope, found)
+                if _holds(marcher, dial, lower):
+                    limit, saved = lower, trial - lower.position
                     shorter.append(best)
                     break
             else:
@@ -153,6 +158,20 @@ def endless_limit(
         polished = limit_of(dial, limit.above.layout, limit.position, TOLERANCE, limit.slope, limit.above)
         limit = polished if polished.below and polished.above else limit
     return limit._replace(shorter=tuple(shorter))
+
+
+def _holds(marcher: Marcher, dial: Dial, limit: Limit) -> bool:
+    """Whether a limit survives a stricter march.
+
+    A march settles its traces less the more its profiles overlap. Where the overlap jumps at the limit,
+    that can leave it on the wrong side.
+    """
+    found = limit.above
+    if not (limit.below and found and found.complete and found.overlap > _JUMP):
+        return True
+    marcher.settle_on(found)
+    found = dial.profiles(found.layout, limit.position, TOLERANCE / (1.0 + SLACK * found.overlap))
+    return found.feasible and not found.unsettled
 
 
 def _shortest(separation: Separation, section: int) -> int:

@@ -9,8 +9,10 @@ from unitops.boundary_value.section import Tower, march_profile
 from unitops.boundary_value.stage import NO_EQUILIBRIUM, NO_PRODUCTS, SETTLED, X, Y
 from unitops.boundary_value.traces import MEMORY, distribute, restrip, split_keys
 
+SLACK = 20.0  # how much less the traces must settle for each unit of overlap
 _PASSES = 60
 _PATIENCE = 10  # passes that may go by without progress
+_SHORTEST_STRIDE = 0.25
 _ROUGHEST = 3e-3  # a stage's tolerance while the traces are still far out
 
 
@@ -50,7 +52,7 @@ def march(
         for i in range(n):
             fed[i] += inflow[j, i]
     overlap, error, good_passes, broken_passes = 0.0, 1.0, np.int64(0), 0
-    least_error, idle_passes = np.inf, 0
+    least_error, idle_passes, stride = np.inf, 0, 1.0
     for _ in range(_PASSES):
         distribute(stages, meeting, inflow, supplied, escaping)
         for i in range(n):
@@ -74,13 +76,15 @@ def march(
         broken = stops[X, 0] != SETTLED or stops[Y, 0] != SETTLED
         if broken:
             good_passes, broken_passes = np.int64(0), broken_passes + 1
-        error = restrip(stages, scalars, meeting, history, good_passes)
+        error = restrip(stages, scalars, meeting, history, good_passes, stride)
         good_passes += not broken and error < 2.0
         least_error, idle_passes = (error, 0) if error < 0.7 * least_error else (least_error, idle_passes + 1)
+        if not broken and stride > _SHORTEST_STRIDE and idle_passes and (error > 2.0 or idle_passes % 4 == 0):
+            stride, good_passes = 0.5 * stride, np.int64(0)  # a non-key is swinging from product to product
         if idle_passes > _PATIENCE:
             break
         if broken and (broken_passes > 3 or error < 0.05):
             break
-        if not broken and max(error, abs(overlap - previous)) < tolerance * (1.0 + 20.0 * abs(overlap)):
+        if not broken and max(error, abs(overlap - previous)) < tolerance * (1.0 + SLACK * abs(overlap)):
             return overlap, duties[Y], duties[X], True
     return overlap, duties[Y], duties[X], False

@@ -140,7 +140,7 @@ class Marcher:
         fed = separation.fed(reflux)
         equations = np.array([spec.equation(fed) for spec in specs or separation.specs])
         stages, scalars = (
-            self._cold(layout, meeting) if self._last is None else _stretched(self._last, layout, meeting)
+            self._cold(layout, meeting) if self._last is None else stretched(self._last, layout, meeting)
         )
         products, stops = np.zeros((2, fed.size)), np.zeros((2, 2), dtype=np.int64)
         ratio = float(reflux) if separation.has_condenser else math.nan
@@ -185,7 +185,7 @@ class Marcher:
         return stages, scalars
 
 
-def _stretched(last: Profiles, layout: Layout, meeting: int) -> tuple[FloatArray, FloatArray]:
+def stretched(last: Profiles, layout: Layout, meeting: int) -> tuple[FloatArray, FloatArray]:
     """Earlier profiles, section by section, as the guess for another layout."""
     if layout == last.layout and meeting == last.meeting:
         return last.stages.copy(), last.scalars.copy()

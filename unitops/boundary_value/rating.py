@@ -57,16 +57,22 @@ def column_problem(
     return ColumnProblem(separation.model, [chain], specs)
 
 
-def rate(separation: Separation, found: Profiles, report: Callable[[str], None]) -> Rating | None:
-    """Starts from the marched profiles. None if the rigorous column has no solution."""
-    light, heavy, fed = separation.light_key, separation.heavy_key, separation.fed(found.reflux)
-    problem = column_problem(separation, found.layout, found.reflux, float(found.top[light] / fed[light]))
+def rate(
+    separation: Separation, found: Profiles, report: Callable[[str], None], trial_reflux: float | None = None
+) -> Rating | None:
+    """Starts from the marched profiles. None if the rigorous column has no solution.
+
+    A `trial_reflux` replaces theirs. It may well have no solution, so no time goes into a cold start.
+    """
+    light, heavy, reflux = separation.light_key, separation.heavy_key, trial_reflux or found.reflux
+    light_key_recovery = float(found.top[light] / separation.fed(found.reflux)[light])
+    problem = column_problem(separation, found.layout, reflux, light_key_recovery)
     stages, scalars = found.by_stage(found.stages), found.by_stage(found.scalars)
     guess = Profile(
         scalars[:, TEMPERATURE], scalars[:, FLOW + X], scalars[:, FLOW + Y], stages[:, X], stages[:, Y]
     )
     try:
-        solution = solve_column(problem, [guess], progress=report, explain=False)
+        solution = solve_column(problem, [guess], progress=report, explain=False, cold=not trial_reflux)
     except Cancelled:
         raise
     except NoSolutionError:
@@ -74,5 +80,6 @@ def rate(separation: Separation, found: Profiles, report: Callable[[str], None])
     top, bottom = solution.products["top"].flows, solution.products["bottom"].flows
     reboiler_duty = solution.reboiler_duties[0]
     assert reboiler_duty is not None
+    fed = separation.fed(reflux)
     recoveries = float(top[light] / fed[light]), float(bottom[heavy] / fed[heavy])
     return Rating(solution.condenser_duties[0], reboiler_duty, *recoveries, solution)

@@ -4,12 +4,15 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, permutations
 from operator import attrgetter
 
+import numpy as np
+
 from unitops.boundary_value.limits import Limit
 from unitops.boundary_value.profiles import Marcher, Profiles
 from unitops.boundary_value.separation import Layout
 
 _OVERLAP = attrgetter("overlap")
 _NOISE = 2e-3  # in an overlap
+_STEPS_UP = 10
 
 
 class Search:
@@ -33,7 +36,19 @@ class Search:
                 self.marcher.settle_on(known)
                 if self.profiles(known.layout).feasible:
                     return self.profiles(known.layout)
-        return None
+        return self._walked_up(minimum.above) if minimum.above else None
+
+    def _walked_up(self, known: Profiles) -> Profiles | None:
+        """Raises the reflux in small steps, and takes out the stages that each makes spare."""
+        if not known.reflux < self.reflux:
+            return None
+        for reflux in np.geomspace(known.reflux, self.reflux, _STEPS_UP + 1)[1:].tolist():
+            self.marcher.settle_on(known)
+            search = Search(self.marcher, reflux)
+            if not (found := search.profiles(known.layout)).feasible:
+                return None
+            known = search._trim(found, _stride(found.layout, 12), pinned=False)
+        return known
 
     def fewest(self, best: Profiles, pinned: bool = False) -> Profiles:
         """Takes stages out of a feasible column for as long as some placing of the feeds keeps it feasible.

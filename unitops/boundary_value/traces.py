@@ -43,12 +43,18 @@ def distribute(
 
 @kernel
 def restrip(
-    stages: FloatArray, scalars: FloatArray, meeting: int, history: FloatArray, passes: np.int64
+    stages: FloatArray,
+    scalars: FloatArray,
+    meeting: int,
+    history: FloatArray,
+    passes: np.int64,
+    stride: float,
 ) -> float:
     """Sets the stripping factors for the next pass, and returns how far this pass moved them.
 
     Plain substitution creeps or swings where a non-key piles up in a section, so it is accelerated
     by Anderson's method. `history` (2, MEMORY, slots * (C + 1)) holds the last `passes` answers and changes.
+    An answer goes only the share `stride` of its change.
     """
     slots, n = stages.shape[0], stages.shape[2]
     scalars[meeting, FLOW + X] = scalars[meeting + 1, FLOW + X]
@@ -59,7 +65,8 @@ def restrip(
         for i in range(width):
             answer = stages[slot, LN_K, i] + ln_flows if i < n else ln_flows
             change = answer - (stages[slot, LN_STRIPPING, i] if i < n else scalars[slot, LN_FLOW_RATIO])
-            history[0, now, slot * width + i], history[1, now, slot * width + i] = answer, change
+            history[0, now, slot * width + i] = answer - (1.0 - stride) * change
+            history[1, now, slot * width + i] = change
             largest = max(largest, abs(change))
     following = _extrapolated(history[0], history[1], now, min(int(passes), MEMORY - 1))
     for slot in range(slots):

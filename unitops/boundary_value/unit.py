@@ -1,7 +1,7 @@
 """The unit `boundary_value_demethanizer`."""
 
 import math
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import Any, ClassVar
 
 import numpy as np
@@ -12,11 +12,13 @@ from thermo_adapters.limits import phase_warnings
 from thermo_adapters.model import PropertyModel
 from thermo_adapters.stream import Stream
 from unitops.boundary_value.design import Design, design_column
+from unitops.boundary_value.explain import overstated_minimum
 from unitops.boundary_value.limits import LEAST_REFLUX
 from unitops.boundary_value.parameters import DemethanizerParameters
 from unitops.boundary_value.profiles import Profiles
 from unitops.boundary_value.reflux import minimum_of
 from unitops.boundary_value.result import DemethanizerDesign, MarchedProfile
+from unitops.boundary_value.second_opinion import below_minimum
 from unitops.boundary_value.separation import Heater, Separation
 from unitops.boundary_value.stage import FLOW, TEMPERATURE, X, Y
 from unitops.boundary_value.survey import USUAL_FACTORS
@@ -83,9 +85,11 @@ class BoundaryValueDemethanizer(UnitOperation):
     def calculate(self, inlets: Inlets, model: PropertyModel, run: Run) -> DemethanizerDesign:
         parameters, separation = self.parameters, self._separation(inlets, model)
         reflux = parameters.reflux_ratio if separation.has_condenser else 1.0
-        design = design_column(
-            separation, reflux, parameters.reflux_factor, lambda task: run.progress(task, None)
-        )
+
+        def report(task: str) -> None:
+            run.progress(task, None)
+
+        design = design_column(separation, reflux, parameters.reflux_factor, report)
         found, least, rating, P = design.profiles, design.minimum, design.rating, separation.pressure
         assert least.above is not None
         light, heavy, fed = separation.light_key, separation.heavy_key, separation.fed(found.reflux)
@@ -112,7 +116,7 @@ class BoundaryValueDemethanizer(UnitOperation):
                 *(heater.duty for heater in separation.heaters),
             ),
             energy=energy,
-            warnings=tuple(_warnings(design, by_factor=parameters.reflux_factor is not None)),
+            warnings=tuple(_warnings(design, parameters.reflux_factor is not None, report)),
             stages=count,
             feed_stages=tuple(stage + 1 for stage in found.layout.feeds),
             reflux_ratio=ratio,
@@ -168,7 +172,7 @@ def _marched(found: Profiles, first_slot: int, end_slot: int, slot_to_stage: int
     )
 
 
-def _warnings(design: Design, by_factor: bool) -> Iterator[str]:
+def _warnings(design: Design, by_factor: bool, report: Callable[[str], None]) -> Iterator[str]:
     separation = design.separation
     if separation.has_condenser and design.minimum.below is None:
         nominal = f" The design is at a nominal reflux ratio of {LEAST_REFLUX:g}." if by_factor else ""
@@ -176,6 +180,8 @@ def _warnings(design: Design, by_factor: bool) -> Iterator[str]:
             f"The split is loose enough to need no reflux.{nominal} With the upper feed as external_reflux "
             "the column could do without its condenser."
         )
+    if lower := below_minimum(separation, design.minimum, report):
+        yield overstated_minimum(separation, *lower)
     inlets = {f"feeds[{i}]": feed for i, feed in enumerate(separation.feeds)}
     for name, stream in (inlets | {"external_reflux": separation.external_reflux}).items():
         if stream is not None:

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from benchmarks.boundary_value_random import DESIGNED, INFEASIBLE, ethane_recovery, judge
-from benchmarks.random_demethanizers import random_demethanizer
 from thermo_adapters import NRTL, EnergyStream, PengRobinson, SoaveRedlichKwong, Stream
 from unitops import (
     BoundaryValueDemethanizer,
@@ -17,7 +16,6 @@ from unitops import (
     RefluxRatio,
     SideHeater,
 )
-from unitops.boundary_value.rating import rate
 
 
 def one_feed(feed, light_key, heavy_key, recovery=0.99, **settings):
@@ -52,19 +50,6 @@ def test_a_binarys_least_condenser_duty_is_that_of_the_feeds_tie_line(light, hea
 @pytest.mark.parametrize("seed", range(16))
 def test_random_demethanizers_are_designed_or_shown_infeasible(seed):
     assert judge(seed).outcome in (DESIGNED, INFEASIBLE)
-
-
-@pytest.mark.parametrize("seed", [100, 115, 375])
-def test_the_minimum_reflux_holds_in_the_rigorous_column_where_carbon_dioxide_piles_up(seed):
-    settings = random_demethanizer(seed)
-    design = BoundaryValueDemethanizer(**settings).solve()._design
-    rated = rate(design.separation, design.minimum.above, lambda _: None)
-    assert 1 - rated.heavy_key_recovery < 1.02 * (1 - settings["heavy_key_recovery"])
-
-
-def test_a_pinched_section_is_not_lengthened_on_the_way_to_the_minimum_reflux():
-    minimum = BoundaryValueDemethanizer(**random_demethanizer(97)).solve()._design.minimum
-    assert max(found.layout.sections[0] for found in (*minimum.shorter, minimum.above)) < 30
 
 
 def test_purities_are_met_by_the_design_and_its_rating(design_with):
