@@ -1,7 +1,8 @@
 """A boundary value design at a given reflux, against one rigorous solve of the column that it returns.
 
 The design includes its minimum reflux and its rating. The rigorous solve starts cold, with the same
-reflux and light-key recovery. Each time is the least of several runs.
+reflux and light-key recovery. Each time is the least of several runs. The two take turns, so that a slow
+spell of the machine falls on both.
 
 python -m benchmarks.boundary_value_speed
 """
@@ -18,25 +19,24 @@ from unitops import BoundaryValueDemethanizer, NoSolutionError
 TARGET = 50
 
 
-def least_time(solve: Callable[[], object], runs: int) -> float:
+def mean_time(solve: Callable[[], object]) -> float:
     """CPU time, since a busy machine interrupts a long solve more often than a short one."""
-    times = []
-    for _ in range(runs):
-        start, count = time.process_time(), 0
-        while (spent := time.process_time() - start) < 0.03:
-            solve()
-            count += 1
-        times.append(spent / count)
-    return min(times)
+    start, count = time.process_time(), 0
+    while (spent := time.process_time() - start) < 0.03:
+        solve()
+        count += 1
+    return spent / count
 
 
 def times(settings: dict[str, Any], runs: int) -> tuple[float, float]:
     design = BoundaryValueDemethanizer(**settings).solve()
     if "reflux_factor" in settings:
         settings = settings | {"reflux_factor": None, "reflux_ratio": design.reflux_ratio}
-    return least_time(BoundaryValueDemethanizer(**settings).solve, runs), least_time(
-        design.column().solve, runs
+    unit, column = BoundaryValueDemethanizer(**settings), design.column()
+    designs, solves = zip(
+        *((mean_time(unit.solve), mean_time(column.solve)) for _ in range(runs)), strict=True
     )
+    return min(designs), min(solves)
 
 
 def main() -> None:
@@ -48,7 +48,7 @@ def main() -> None:
     for seed in range(100):
         settings = random_demethanizer(seed)
         try:
-            design, rigorous = times(settings, runs=3)
+            design, rigorous = times(settings, runs=6)
         except NoSolutionError:
             continue
         ratios[len(settings["feeds"])].append(design / rigorous)
