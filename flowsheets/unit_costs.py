@@ -23,8 +23,6 @@ def bill_of(name: str, flowsheet: FlowsheetResult, estimator: Estimator) -> tupl
         return result.bill, ""
     if node.type == "sequencer":
         return _best_train(result)
-    if node.type == "sequencer":
-        return _train(result)
     taken = {stream for unit in flowsheet.sheet.units.values() for stream in unit.inlets.values()}
     passed_on = {slot for slot, stream in node.outlets.items() if stream in taken}
     supplies = [stream for stream in node.inlets.values() if stream in flowsheet.energy_streams]
@@ -40,7 +38,7 @@ def bill_of(name: str, flowsheet: FlowsheetResult, estimator: Estimator) -> tupl
             if slot == "energy"
             else slot.removesuffix("_energy").replace("_", " ")
         )
-        items += _duty(label, energy, slot in passed_on, label == "pump", estimator)
+        items += _duty(label, energy, slot in passed_on, estimator)
     if (own := _own_equipment(node.type, result, estimator)) is None:
         omitted.append("its own capital cost")
     known = sum(
@@ -62,27 +60,16 @@ def _best_train(result: Any) -> tuple[Bill, str]:
     ), ""
 
 
-def _duty(label: str, energy: EnergyStream, passed_on: bool, pumps: bool, estimator: Estimator) -> list[Item]:
+def _duty(label: str, energy: EnergyStream, passed_on: bool, estimator: Estimator) -> list[Item]:
     """Heat that another unit supplies is that unit's to pay for."""
     if not energy.duty:
         return []
     if energy.curve is None:
-        return [estimator.machine(label, energy.duty, pumps=pumps, electric=not passed_on)]
+        return [estimator.machine(label, energy.duty, pumps=label == "pump", electric=not passed_on)]
     inlet, outlet = energy.curve.temperature[[0, -1]].tolist()
     if label == "reboiler":
         inlet = outlet  # a kettle boils at one temperature
     return [] if passed_on else [estimator.service(label, energy.duty, inlet, outlet)]
-
-
-def _train(result: Any) -> tuple[Bill, str]:
-    """A sequencer's best train, at the costs that it found. Its net duty mixes heat and work."""
-    if result.total_annual_cost is None:
-        return Bill([]), "the train, which only a cost objective prices"
-    spending, use = result.operating_cost, tuple(result.ranking[0].to_dict()["utilities"].items())
-    annual_capital = result.total_annual_cost - spending
-    return Bill(
-        [Item("best train", result.capital_cost, annual_capital, operating_cost=spending, use=use)]
-    ), ""
 
 
 def _compressor(result: Any, parameters: Any, electric: bool, estimator: Estimator) -> list[Item]:
