@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from flowsheets.limits import MAX_FILE_BYTES, MAX_UNITS, exceeded, too_many
-from flowsheets.text_files import read_text
+from flowsheets.text_files import blank_unprintable, read_text
 from thermo_adapters.errors import InputError, Problem
 
 if TYPE_CHECKING:
@@ -96,7 +96,7 @@ def _syntax_problem(number: int, line: str, cause: str) -> Problem:
     cure = next((cure for habit, cure in _HABITS if re.search(habit, line)), "")
     if "overwrite" in cause or "twice" in cause or "Duplicate" in cause:
         cure = "This key or table is given twice. Keep one."
-    shown = "".join(letter if letter.isprintable() else " " for letter in line)
+    shown = blank_unprintable(line)
     shown = f"\n    {shown[:100]}{'...' if len(shown) > 100 else ''}" if shown else ""
     return Problem(
         f"line {number}", f"not valid TOML ({cause[:1].lower()}{cause[1:200]}). {cure}".strip() + shown

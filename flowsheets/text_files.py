@@ -112,3 +112,8 @@ def _similar_file(file: Path) -> str:
         return did_you_mean(file.name, [other.name for other in file.parent.glob(f"{file.name[:1]}*")])
     except (OSError, ValueError):
         return ""
+
+
+def blank_unprintable(text: str) -> str:
+    """A space for each character that does not show: a terminal could obey it, and XML may refuse it."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, NoReturn
 
+from flowsheets.text_files import blank_unprintable
 from thermo_adapters.errors import Cancelled, UnitOpsError
 
 if TYPE_CHECKING:
@@ -83,7 +84,7 @@ def print_result(
     if as_json:
         print(json.dumps(result.to_dict(), indent=1))
         return
-    if title := "".join(letter if letter.isprintable() else " " for letter in result.sheet.title):
+    if title := blank_unprintable(result.sheet.title):
         print(title, end="\n\n")
     print_tables((table for table in result.tables() if detail or not table.detail), units)
     for warning in result.warnings:

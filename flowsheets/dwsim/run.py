@@ -13,7 +13,7 @@ from flowsheets.dwsim.build import Built, build
 from flowsheets.dwsim.equipment import EQUIPMENT
 from flowsheets.result import FlowsheetResult
 from flowsheets.sheet import Flowsheet
-from flowsheets.text_files import check_writable
+from flowsheets.text_files import blank_unprintable, check_writable
 from thermo_adapters.arrays import R
 from thermo_adapters.energy import EnergyStream
 from thermo_adapters.errors import CheckError, DwsimError, InputError, NoSolutionError, Problem
@@ -112,7 +112,7 @@ def solve_described(
         raise DwsimError(f"{error}\nThe case also runs without DWSIM: leave out --in-dwsim.") from None
     built = build(case.solve(progress=progress), sheet)
     lines = filter(None, [case.title, *remarks, *built.plant.notes])
-    sheet.native.FlowsheetOptions.SimulationComments = "\n".join(map(_printable, lines))
+    sheet.native.FlowsheetOptions.SimulationComments = "\n".join(map(blank_unprintable, lines))
     progress("Solving in DWSIM", None)
     try:
         sheet.solve(time_limit=_PATIENCE)
@@ -123,11 +123,6 @@ def solve_described(
         if save is not None:
             sheet.save(save)
     return read_result(built)
-
-
-def _printable(text: str) -> str:
-    """DWSIM's XML can hold no control character."""
-    return "".join(character if character.isprintable() else " " for character in text)
 
 
 def _beyond_dwsim(case: Flowsheet) -> Iterator[Problem]:
