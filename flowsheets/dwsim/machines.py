@@ -17,9 +17,11 @@ from thermo_adapters.errors import CheckError, ConvergenceError, NoSolutionError
 from thermo_adapters.stream import Stream
 from unitops_install.runtime import Net
 from unitops_install.scripting import DwsimUnit
+from unitops_install.worker.measures import KILO
 
 _DATUM = 298.15, 298.15, 101325.0  # where DWSIM's ideal gas has only its entropy of mixing
 _SETTLED, _NEGLIGIBLE, _NOTABLE, _WRONG = 2e-4, 2e-3, 0.02, 0.1  # shares of the work
+_LEAST_FOLDS = 0.02  # of pressure: the work of a smaller change is not compared
 
 
 class Machine(NamedTuple):
@@ -60,8 +62,9 @@ def add_machine(
         plant.notes.append(f"{machine.name}: DWSIM's entropy of mixing was not allowed for. {error}")
 
     def power() -> float:
-        _check(plant, machine, inlets[0], outlets[0], 1e3 * block.native.DeltaQ)
-        return float(block.native.DeltaQ) * (-1e3 if kind == "Expander" else 1e3)
+        work = float(block.native.DeltaQ) * KILO
+        _check(plant, machine, inlets[0], outlets[0], work)
+        return -work if kind == "Expander" else work
 
     return power
 
@@ -101,7 +104,7 @@ def _allow_for_two_phases(plant: Assembly, machine: Machine, block: DwsimUnit) -
 
 def _overstatement(flashes: Flashes, start: Net, near: Stream) -> float:
     """DWSIM's isentropic work, over the same from its own flashes with the exact entropy of mixing."""
-    masses = 1e3 * near.model.molar_masses
+    masses = KILO * near.model.molar_masses
     exact = start.CalculatedEntropy + _missing_entropy(flashes, start, masses)
     aim, works = start.CalculatedEntropy, list[float]()
     for _ in range(30):
@@ -130,7 +133,7 @@ def _check(plant: Assembly, machine: Machine, inlet: str, outlet: str, power: fl
     """Compares the work on a mole, for each e-fold of pressure. A wrong flash would still balance."""
     fed, left = plant.sheet.streams[inlet], plant.sheet.streams[outlet]
     folds = abs(np.log([machine.outlet.pressure / machine.inlet.pressure, left.pressure / fed.pressure]))
-    if not (machine.inlet.flow and fed.flow and folds.min() > _NOTABLE):
+    if not (machine.inlet.flow and fed.flow and folds.min() > _LEAST_FOLDS):
         return
     ours = abs(machine.outlet.enthalpy - machine.inlet.enthalpy) / folds[0]
     gap = power / fed.flow / folds[1] / ours - 1
