@@ -38,13 +38,6 @@ def audit_chain(
     """
     T, L, V, x, y, P = map(np.array, profile)  # writable, so that the kernels are compiled once
     N, C = x.shape
-    added, duty = np.zeros((N, C + 1)), 0.0
-    for stage, flows, energy in transfers:
-        added[stage, C] += energy
-        if flows is None:
-            duty = max(duty, abs(energy))
-        else:
-            added[stage, :C] += flows
     saturation_T = T
     if chain.subcooling:
         saturation_T = T.copy()
@@ -67,12 +60,37 @@ def audit_chain(
         ln_k[j] = saturated.ln_phi - model.evaluate(saturation_T[[j]], P[[j]], y[[j]], VAPOR).ln_phi[0]
         enthalpies[0, j] = leaving.enthalpy
         between_liquids += leaving.check, saturated.check
+    check = stage_residuals(chain, Profile(T, L, V, x, y), transfers, fed, ln_k, enthalpies)
+    return reduce(Check.worst, between_liquids, check)
+
+
+def stage_residuals(
+    chain: Chain,
+    profile: Profile,
+    transfers: Sequence[Transfer],
+    fed: FloatArray,
+    ln_k: FloatArray,
+    enthalpies: FloatArray,
+    trace: float = 1e-100,
+) -> Check:
+    """`audit_chain` with given properties: ln K by stage, and the liquid's and vapour's molar enthalpies.
+
+    A departure from equilibrium is relative to the vapour's mole fraction plus `trace`.
+    """
+    T, L, V, x, y, _ = profile
+    N, C = x.shape
+    added, duty = np.zeros((N, C + 1)), 0.0
+    for stage, flows, energy in transfers:
+        added[stage, C] += energy
+        if flows is None:
+            duty = max(duty, abs(energy))
+        else:
+            added[stage, :C] += flows
     efficiency = np.empty(N)
     efficiency[:] = chain.murphree
     if chain.condenser != "none":
         efficiency[0] = 1.0
-    check = Check(*_max_residuals(T, L, V, x, y, ln_k, enthalpies, efficiency, added, fed, duty))
-    return reduce(Check.worst, between_liquids, check)
+    return Check(*_max_residuals(T, L, V, x, y, ln_k, enthalpies, efficiency, added, fed, duty, trace))
 
 
 class WholeLiquid(NamedTuple):
@@ -145,6 +163,7 @@ def _max_residuals(
     added: FloatArray,
     fed: FloatArray,
     duty: float,
+    trace: float,
 ) -> tuple[float, float, float]:
     """The largest relative residuals of the component balances, the energy balances and the equilibrium.
 
@@ -171,7 +190,7 @@ def _max_residuals(
                 # The efficiency of a component that Murphree's relation would drive below zero is raised
                 # until only the vapour that arrives from below passes unchanged.
                 departure = y[j, i] - y_equilibrium - V_below / V[j] * (y[below, i] - y_equilibrium)
-            equilibrium = max(equilibrium, abs(departure) / (y[j, i] + 1e-100))
+            equilibrium = max(equilibrium, abs(departure) / (y[j, i] + trace))
             if min(x[j, i], y[j, i], L[j], V[j]) < 0.0:
                 material = np.inf
             sum_x, sum_y, checksum = sum_x + x[j, i], sum_y + y[j, i], checksum + imbalance + departure
