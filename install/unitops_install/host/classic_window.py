@@ -9,7 +9,7 @@ clr.AddReference("WeifenLuo.WinFormsUI.Docking")
 from DWSIM.GlobalSettings import Settings
 from DWSIM.Interfaces import IFlowsheet
 from DWSIM.Interfaces.Enums.GraphicObjects import ObjectType
-from System import Action, Enum
+from System import Enum
 from System.Drawing import Font, FontFamily
 from System.Windows import Forms
 from WeifenLuo.WinFormsUI.Docking import DockContent, DockState
@@ -29,8 +29,9 @@ class Window(object):
         pages = [Forms.TabPage(title) for title in ("Connections", "Properties", "Results")]
         for page in pages:
             tabs.TabPages.Add(page)
-        self.connections = panel_classic.Panel(pages[0])
-        self.editor = editor.Editor(unit, panel_classic.Panel(pages[1]))
+        self.events = panel_classic.Events(self.form)
+        self.connections = panel_classic.Panel(pages[0], self.events)
+        self.editor = editor.Editor(unit, panel_classic.Panel(pages[1], self.events, self._show_report))
         self.report = Forms.TextBox(Multiline=True, ReadOnly=True, WordWrap=False, Dock=Forms.DockStyle.Fill)
         self.report.ScrollBars = Forms.ScrollBars.Both
         self.report.Font = Font(FontFamily.GenericMonospace, 9)
@@ -38,21 +39,26 @@ class Window(object):
         self.form.Controls.Add(tabs)
 
     def show(self):
-        self.refresh()
         if self.form.Visible:
+            self.refresh()
             self.form.Activate()
         else:
+            self._rebuild()
             self.flowsheet.DisplayForm(self.form)
 
     def refresh(self):
-        if self.form.InvokeRequired:
-            self.form.BeginInvoke(Action(self.refresh))
-            return
+        self.events.later(self._rebuild)
+
+    def _rebuild(self):
+        self.unit.notice_rewiring()
         self.form.Text = self.form.TabText = self.target.GraphicObject.Tag
         self.connections.fill(self._add_connections)
         self.editor.show()
         system = self.flowsheet.FlowsheetOptions.SelectedUnitSystem
-        self.report.Text = self.unit.GetReport(system, None, None).replace("\n", "\r\n")
+        self._show_report(self.unit.GetReport(system, None, None))
+
+    def _show_report(self, text):
+        self.report.Text = text.replace("\n", "\r\n")
 
     def _add_connections(self):
         panel, graphic = self.connections, self.target.GraphicObject
@@ -66,7 +72,7 @@ class Window(object):
                     "options": sorted(packages),
                     "value": self.target.PropertyPackage.Tag,
                 },
-                lambda tag: setattr(self.target, "PropertyPackage", packages[tag]),
+                lambda tag: self._use_package(packages[tag]),
             )
         panel.heading("Streams")
         offered = set()  # of a repeated port's free slots only the first is shown
@@ -77,6 +83,11 @@ class Window(object):
                     continue
                 offered.add(family)
             self._add_port(port)
+
+    def _use_package(self, package):
+        self.target.PropertyPackage = package
+        self.flowsheet.UpdateInterface()
+        self.refresh()
 
     def _rename(self, tag):
         self.form.Text = self.form.TabText = self.target.GraphicObject.Tag = tag
@@ -100,7 +111,7 @@ class Window(object):
             except Exception as error:
                 self.flowsheet.ShowMessage(str(error), IFlowsheet.MessageType.GeneralError)
             self.flowsheet.UpdateInterface()
-            self.connections.later(self.refresh)
+            self.refresh()
 
         self.connections.choice(
             {"label": port.label, "options": options, "value": (current or [""])[0]}, picked

@@ -15,6 +15,7 @@ def draw(canvas, graphic, declared, attached):
         line.IsAntialias = fill.IsAntialias = True
         line.Style = SKPaintStyle.Stroke
         line.StrokeWidth = 1.5
+        graphic.UpdateStatus()
         line.Color = graphic.LineColor  # DWSIM's sign of solved, failed or inactive
         fill.Color = graphic.LineColor.WithAlpha(50)
         for outline in declared["outlines"]:

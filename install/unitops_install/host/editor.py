@@ -1,28 +1,42 @@
 # Shows the worker's form on a panel of any of DWSIM's interfaces, and sends each edit back.
 import link
 
+NO_RESULT = "This unit has not been solved with its present settings."
+
 
 class Editor(object):
     def __init__(self, unit, panel):
         self.unit = unit
         self.panel = panel
         self.set_status = None
+        self.is_ready = False
+        self.shows_result = False
+        unit.editor = self
+        panel.on_enter = self._recalculate
 
     def show(self):
         self.panel.fill(self._add_controls)
+        self._drop_old_result()
+
+    def refresh(self):
+        self.panel.later(self.show)  # not while a control's own event runs
 
     def _add_controls(self):
         # DWSIM shows nothing at all of an editor that raises.
         try:
             form = self.unit.ask("form")
+            self.is_ready = form["ready"]
             self.set_status = self.panel.note(form["status"])
             for control in form["controls"]:
-                if control["kind"] == "heading":
-                    self.panel.heading(control["label"])
-                else:
-                    getattr(self.panel, control["kind"])(control, self._handler(control))
+                self._add(control)
         except Exception as error:
             self.panel.note(link.explain(error))
+
+    def _add(self, control):
+        if control["kind"] == "heading":
+            self.panel.heading(control["label"])
+        else:
+            getattr(self.panel, control["kind"])(control, self._handler(control))
 
     def _handler(self, control):
         def changed(value):
@@ -31,11 +45,27 @@ class Editor(object):
                 return
             control["value"] = value
             try:
-                self.set_status(self.unit.ask("edit", control=control["name"], value=value)["status"])
+                reply = self.unit.edit(control["name"], value)
+                self.is_ready = reply["ready"]
+                self.set_status(reply["status"])
+                self._drop_old_result()
             except Exception as error:
                 self.set_status(link.explain(error))
                 return
             if control["reshapes"]:
-                self.panel.later(self.show)  # not while the control's own event runs
+                self.refresh()
 
         return changed
+
+    def _drop_old_result(self):
+        """DWSIM's own refresh of its Results tab would also rebuild the box that is being typed in."""
+        showed, self.shows_result = self.shows_result, bool(self.unit.result)
+        if showed and not self.shows_result:
+            self.panel.replace_results(NO_RESULT)
+
+    def _recalculate(self):
+        try:
+            if self.is_ready:
+                self.unit.recalculate()
+        except Exception as error:
+            self.set_status(link.explain(error))

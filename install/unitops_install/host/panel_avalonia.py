@@ -5,7 +5,8 @@ clr.AddReference("Avalonia.Base")
 clr.AddReference("Avalonia.Controls")
 clr.AddReference("DWSIM.UI.Shared.Avalonia")
 
-from Avalonia.Controls import ToolTip
+from Avalonia.Controls import TabControl, TextBlock, ToolTip
+from Avalonia.Input import Key
 from Avalonia.Threading import Dispatcher, DispatcherPriority
 from DWSIM.UI.Shared.Avalonia import AvaloniaEditorExtensions as Rows
 from DWSIM.UI.Shared.Avalonia import AvaloniaEditorPanel
@@ -16,6 +17,8 @@ from System.Collections.Generic import List
 class Panel(object):
     def __init__(self, container):
         self.rows = AvaloniaEditorPanel()
+        self.on_enter = None
+        # Inside DWSIM's panel and not on it, where each key that is typed would start the solver.
         container.Children.Add(self.rows)
 
     def fill(self, add_controls):
@@ -25,8 +28,20 @@ class Panel(object):
     def later(self, action):
         Dispatcher.UIThread.Post(Action(action), DispatcherPriority.Background)
 
+    def replace_results(self, text):
+        """In the Results tab beside ours."""
+        tabs = self.rows.Parent
+        while tabs is not None and not isinstance(tabs, TabControl):
+            tabs = tabs.Parent
+        for page in tabs.Items if tabs is not None else ():
+            if page.Header == "Results":
+                page.Content = TextBlock(Text=text)
+
     def heading(self, label):
         Rows.CreateAndAddLabelRow(self.rows, label)
+
+    def remark(self, text):
+        Rows.CreateAndAddDescriptionRow(self.rows, text)
 
     def note(self, text):
         block = Rows.CreateAndAddDescriptionRow(self.rows, text)
@@ -36,6 +51,13 @@ class Panel(object):
         box = Rows.CreateAndAddStringEditorRow(
             self.rows, control["label"], control["value"], lambda box, event: changed(box.Text or "")
         )
+
+        def pressed(sender, event):
+            if event.Key == Key.Enter:
+                changed(box.Text or "")  # Avalonia reports a change of text late
+                self.on_enter()
+
+        box.KeyDown += pressed
         ToolTip.SetTip(box, control["help"] or None)
 
     def choice(self, control, changed):

@@ -9,11 +9,52 @@ from System.Drawing import Font, FontStyle, Point
 from System.Windows import Forms
 
 
+class Events(object):
+    """Keeps a window from being rebuilt while an event of one of its controls runs.
+
+    DWSIM refreshes editors from inside calls such as `ConnectObjects`, and may pump messages there. To
+    dispose of a ComboBox in its own event can crash .NET Framework (dotnet/winforms #13671).
+    """
+
+    def __init__(self, form):
+        self.form = form
+        self.depth = 0
+        self.waiting = []
+
+    def guarded(self, action):
+        def handler(sender, event):
+            self.depth += 1
+            try:
+                action()
+            finally:
+                self.depth -= 1
+                self._post()
+
+        return handler
+
+    def later(self, action):
+        """From any thread. An action that is waiting already runs once."""
+        if action not in self.waiting:
+            self.waiting.append(action)
+        self._post()
+
+    def _post(self):
+        if self.waiting and self.form.IsHandleCreated and not self.form.IsDisposed:
+            self.form.BeginInvoke(Action(self._run))
+
+    def _run(self):
+        while self.waiting and not self.depth and not self.form.IsDisposed:
+            self.waiting.pop(0)()
+
+
 class Panel(object):
     """Two columns, of labels and of controls, that scroll inside `page`."""
 
-    def __init__(self, page):
+    def __init__(self, page, events, replace_results=None):
         self.page = page
+        self.later, self.guarded = events.later, events.guarded
+        self.replace_results = replace_results
+        self.on_enter = lambda: None
         self.page.AutoScroll = True
         self.tips = Forms.ToolTip()
         self.table = None
@@ -31,9 +72,6 @@ class Panel(object):
         self.page.AutoScrollPosition = Point(0, -scrolled.Y)
         if old is not None:
             old.Dispose()
-
-    def later(self, action):
-        self.page.FindForm().BeginInvoke(Action(action))
 
     def _add(self, widget, control=None):
         row = self.table.RowCount
@@ -54,6 +92,9 @@ class Panel(object):
         widget.Font = Font(self.page.Font, FontStyle.Bold)
         self._add(widget)
 
+    def remark(self, text):
+        self._add(Forms.Label(Text=text, AutoSize=True, UseMnemonic=False))
+
     def note(self, text):
         box = Forms.TextBox(Multiline=True, ReadOnly=True, ScrollBars=Forms.ScrollBars.Vertical)
         box.Height = 5 * self.page.Font.Height
@@ -67,7 +108,14 @@ class Panel(object):
 
     def text(self, control, changed):
         box = Forms.TextBox(Text=control["value"])
-        box.TextChanged += lambda sender, event: changed(box.Text)
+
+        def pressed(sender, event):
+            if event.KeyCode == Forms.Keys.Enter:
+                event.SuppressKeyPress = True  # or Windows beeps
+                self.guarded(self.on_enter)(sender, event)
+
+        box.TextChanged += self.guarded(lambda: changed(box.Text))
+        box.KeyDown += pressed
         self._add(box, control)
 
     def choice(self, control, changed):
@@ -76,15 +124,15 @@ class Panel(object):
         for option in options:
             box.Items.Add(option)
         box.SelectedIndex = options.index(control["value"])
-        box.SelectedIndexChanged += lambda sender, event: changed(options[box.SelectedIndex])
+        box.SelectedIndexChanged += self.guarded(lambda: changed(options[box.SelectedIndex]))
         self._add(box, control)
 
     def flag(self, control, changed):
         box = Forms.CheckBox(Checked=control["value"])
-        box.CheckedChanged += lambda sender, event: changed(box.Checked)
+        box.CheckedChanged += self.guarded(lambda: changed(box.Checked))
         self._add(box, control)
 
     def button(self, control, changed):
         button = Forms.Button(Text=control["label"], AutoSize=True)
-        button.Click += lambda sender, event: changed(None)
+        button.Click += self.guarded(lambda: changed(None))
         self._add(button)

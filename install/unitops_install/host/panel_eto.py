@@ -14,6 +14,7 @@ class Panel(object):
     def __init__(self, container):
         self.holder = Forms.Panel()
         self.rows = None
+        self.on_enter = None
         container.Add(self.holder)
 
     def fill(self, add_controls):
@@ -24,8 +25,20 @@ class Panel(object):
     def later(self, action):
         Forms.Application.Instance.AsyncInvoke(Action(action))
 
+    def replace_results(self, text):
+        """In the Results tab beside ours."""
+        tabs = self.holder.Parent
+        while tabs is not None and not isinstance(tabs, Forms.DocumentControl):
+            tabs = tabs.Parent
+        for page in tabs.Pages if tabs is not None else ():
+            if page.Text == "Results":
+                page.Content = Forms.TextArea(Text=text, ReadOnly=True, Wrap=True)
+
     def heading(self, label):
         Common.CreateAndAddLabelRow(self.rows, label)
+
+    def remark(self, text):
+        Common.CreateAndAddDescriptionRow(self.rows, text)
 
     def note(self, text):
         # Its height is fixed, so that the boxes below stay put while the user types.
@@ -38,6 +51,11 @@ class Panel(object):
             self.rows, control["label"], control["value"], lambda box, event: changed(box.Text)
         )
         box.ToolTip = control["help"]
+        box.KeyUp += self._key_up
+
+    def _key_up(self, box, event):
+        if event.Key == Forms.Keys.Enter:
+            self.on_enter()
 
     def choice(self, control, changed):
         options = control["options"]

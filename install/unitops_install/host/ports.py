@@ -26,6 +26,7 @@ def create(graphic, declared):
             connector.Type = ConType.ConEn if slot["energy"] else material
             connector.ConnectorName = slot["label"]
             connectors.Add(connector)
+        _name_attached(connectors, slots)
         attached = []
         for connector, slot in zip(connectors, slots):
             connector.Position = Point(x, graphic.Y + 0.5 * graphic.Height)
@@ -39,6 +40,13 @@ def create(graphic, declared):
                 connector.Position = Point(x, graphic.Y + height * graphic.Height)
 
 
+def _name_attached(connectors, slots):
+    """DWSIM's loader keeps a note of its own in an inlet's name, which it needs until that is attached."""
+    for connector, slot in zip(connectors, slots):
+        if connector.IsAttached:
+            connector.ConnectorName = slot["label"]
+
+
 class Port(object):
     """One connector, with the graphic of its stream or None."""
 
@@ -50,9 +58,23 @@ class Port(object):
 
 
 def listed(graphic, declared, attached_only=True):
+    _name_attached(graphic.InputConnectors, declared["inputs"])  # with no window nothing calls `create`
     return [
         Port(slot, is_input, index, connector)
         for is_input, connectors, slots in _sides(graphic, declared)
         for index, (connector, slot) in enumerate(zip(connectors, slots))
         if connector.IsAttached or not attached_only
     ]
+
+
+def downstream(graphic):
+    """The graphics of all the streams and units that depend on this one."""
+    found, waiting = {graphic.Name: graphic}, [graphic]
+    while waiting:
+        source = waiting.pop()
+        for connector in list(source.OutputConnectors) + [source.EnergyConnector]:
+            line = connector.AttachedConnector if connector.IsAttached else None
+            if line is not None and line.AttachedTo.Name not in found:
+                found[line.AttachedTo.Name] = line.AttachedTo
+                waiting.append(line.AttachedTo)
+    return [other for name, other in found.items() if name != graphic.Name]

@@ -1,4 +1,5 @@
 # What stands behind each unit on a flowsheet. Capitalised methods are DWSIM's members.
+import last_calculation
 import link
 import manifest
 import measures
@@ -6,6 +7,7 @@ import package
 import ports
 import streams
 import wire
+from DWSIM.GlobalSettings import Settings
 from DWSIM.Interfaces import IFlowsheet
 from DWSIM.Interfaces.Enums import PropertyType
 from System import Array, Convert, Double, Object, String
@@ -13,7 +15,8 @@ from System.Runtime.CompilerServices import ConditionalWeakTable
 from System.Xml.Linq import XElement, XName
 
 # The saved state: JSON texts that only the worker writes. Each holds its own format version.
-_ELEMENTS = {"UnitOpsSettings": "settings", "UnitOpsResult": "result", "UnitOpsSummary": "summary"}
+_SETTINGS, _RESULT, _SUMMARY = "UnitOpsSettings", "UnitOpsResult", "UnitOpsSummary"
+_SOLVED_WITH = "UnitOpsSolvedWith"  # the wiring that the saved result belongs to; older files have none
 
 _units = ConditionalWeakTable[Object, Object]()
 
@@ -27,7 +30,12 @@ class Unit(object):
         self.target = target
         self.declared = manifest.CONTENT["units"][type(target).__name__]
         self.settings = self.declared["settings"]
-        self.result = self.summary = ""
+        self._result = self._summary = ""
+        self._solved_with = ""
+        self._drawn_with = None
+        self._last = last_calculation.LastCalculation()
+        self.editor = None  # the one that was opened last
+        self.unfolded = set()  # its groups of settings that the user has opened
         self.window = None  # the classic interface's editor
         self.report_width = 110  # characters
         self._inputs = None
@@ -35,6 +43,38 @@ class Unit(object):
     def attached(self):
         graphic = self.target.GraphicObject
         return ports.listed(graphic, self.declared) if graphic else []
+
+    # DWSIM tells a unit nothing when a stream or its package is changed, so a result is checked when read.
+
+    @property
+    def result(self):
+        return self._result if self._is_current() else ""
+
+    @property
+    def summary(self):
+        return self._summary if self._is_current() else ""
+
+    def _wiring(self):
+        package = self.target.PropertyPackage if self.target.FlowSheet else None
+        parts = ["%s=%s" % (port.slot, port.graphic.Name) for port in self.attached()]
+        return " ".join(parts + [package.UniqueID if package else ""])
+
+    def _is_current(self):
+        if not self._result or not self.attached():
+            return False
+        wiring = self._wiring()
+        self._solved_with = self._solved_with or wiring
+        return wiring == self._solved_with
+
+    def notice_rewiring(self):
+        """Discards the result and updates the editor if the wiring has changed since the last look."""
+        before, self._drawn_with = self._drawn_with, self._wiring()
+        if before in (None, self._drawn_with):
+            return
+        if self._result and before == self._solved_with:  # else a file is still being loaded
+            self._forget_result()
+        if self.editor:
+            self.editor.refresh()
 
     def ask(self, name, **fields):
         """A request about this unit. Settings in the reply replace its own."""
@@ -55,10 +95,35 @@ class Unit(object):
         return dict(fields, settings=self.settings, connected=connected)
 
     def _forget_result(self):
-        self.result = self.summary = ""
+        had_result, graphic = bool(self._result), self.target.GraphicObject
+        self._result = self._summary = self._solved_with = ""
         self.target.Calculated = False
-        if self.target.GraphicObject:
-            self.target.GraphicObject.Calculated = False
+        if graphic:
+            graphic.Calculated = False
+        if graphic and had_result and not Settings.CalculatorBusy:  # the solver sets the colours itself
+            for other in ports.downstream(graphic):
+                other.Calculated = False
+
+    def edit(self, control, value):
+        """An entry in the editor. If it changes the settings, the old outlets go with the old result."""
+        before, had_result = self.settings, bool(self._result)
+        reply = self.ask("edit", control=control, value=value)
+        if had_result and self.settings != before and not Settings.CalculatorBusy:
+            self.DeCalculate()
+            self.target.FlowSheet.UpdateInterface()
+        return reply
+
+    def recalculate(self):
+        """Starts the solver as the editors of DWSIM's own units do, and does not wait for it."""
+        flowsheet = self.target.FlowSheet
+        if Settings.CalculatorBusy or not Settings.CallSolverOnEditorPropertyChanged:
+            return
+        if getattr(flowsheet, "HighLevelSolve", None):  # the cross-platform window of DWSIM 8 and 9
+            flowsheet.HighLevelSolve()
+        elif hasattr(flowsheet, "RequestCalculation3"):
+            flowsheet.RequestCalculation3(self.target, False)
+        else:
+            flowsheet.RequestCalculation(self.target)
 
     def _stream(self, port):
         return self.target.FlowSheet.SimulationObjects[port.graphic.Name]
@@ -66,11 +131,11 @@ class Unit(object):
     # Calculation
 
     def Calculate(self, arguments):
-        self.result = self.summary = ""
+        self._result = self._summary = ""
         try:
             self._calculate(self.attached())
         finally:
-            if not self.result:
+            if not self._result:
                 self.DeCalculate()
 
     def _calculate(self, attached):
@@ -84,8 +149,9 @@ class Unit(object):
         names = streams.compound_names(feeds[0])
         inlets = {port.slot: self._read(port, names) for port in attached if port.is_input}
         request = self._with_state({"package": host.describe(), "inlets": inlets})
-        reply = link.request("calculate", request, host)
-        if self.settings != request["settings"]:
+        wiring = self._wiring()
+        reply = self._last.reply_to(request, host)
+        if self.settings != request["settings"] or self._wiring() != wiring:
             raise link.Failure("its settings were changed while it was calculated. Solve again.")
         for port in attached:
             if port.is_input:
@@ -98,7 +164,7 @@ class Unit(object):
                 stream.GraphicObject.Calculated = True
             else:
                 streams.write(stream, outlet, names, host.package)
-        self.result, self.summary = reply["result"], reply["summary"]
+        self._result, self._summary, self._solved_with = reply["result"], reply["summary"], wiring
         for warning in reply["warnings"]:
             text = "%s: %s" % (self.target.GraphicObject.Tag, warning)
             self.target.FlowSheet.ShowMessage(text, IFlowsheet.MessageType.Warning)
@@ -128,18 +194,24 @@ class Unit(object):
 
     def SaveData(self):
         elements = self.target.Base_SaveData()
-        for name in sorted(_ELEMENTS):
+        texts = [(_RESULT, self.result), (_SETTINGS, self.settings), (_SUMMARY, self.summary)]
+        for name, text in texts + [(_SOLVED_WITH, self._solved_with)]:
             element = XElement(XName.Get(name))
-            element.Value = getattr(self, _ELEMENTS[name])
+            element.Value = text
             elements.Add(element)
         return elements
 
     def LoadData(self, elements):
         self.target.Base_LoadData(elements)
-        for element in elements:
-            if element.Name.LocalName in _ELEMENTS:
-                setattr(self, _ELEMENTS[element.Name.LocalName], element.Value)
-        self._inputs = None
+        saved = {element.Name.LocalName: element for element in elements}
+
+        def text(name, default=""):
+            return saved[name].Value if name in saved else default
+
+        self.settings = text(_SETTINGS, self.settings)
+        self._result, self._summary = text(_RESULT), text(_SUMMARY)
+        self._solved_with = text(_SOLVED_WITH)
+        self._inputs = self._drawn_with = None
         return True
 
     def CloneXML(self):
@@ -220,6 +292,7 @@ class Unit(object):
     def Draw(self, canvas):
         import drawing
 
+        self.notice_rewiring()
         drawing.draw(canvas, self.target.GraphicObject, self.declared, self.attached())
 
     def PopulateEditorPanel(self, container):

@@ -16,14 +16,14 @@ _SHOWN = ("kind", "label", "name", "value", "options", "help", "reshapes")
 def form(request: Message, host: Host) -> Message:
     settings, controls = _open(request)
     shown = [{key: getattr(control, key) for key in _SHOWN} for control in controls]
-    return {"controls": shown, "status": _status(settings, request)}
+    return {"controls": shown, **_status(settings, request)}
 
 
 def edit(request: Message, host: Host) -> Message:
     """What the user entered is kept even if it is wrong. The status then says so."""
     settings, controls = _open(request)
     _named(controls, request["control"]).enter(request["value"])
-    return {"settings": settings.dumps(), "status": _status(settings, request)}
+    return {"settings": settings.dumps(), **_status(settings, request)}
 
 
 def properties(request: Message, host: Host) -> Message:
@@ -69,9 +69,9 @@ def _named(controls: list[Control], name: str) -> Control:
     raise InputError("this editor is out of date. Close it and open it again.")
 
 
-def _status(settings: Settings, request: Message) -> str:
+def _status(settings: Settings, request: Message) -> Message:
     try:
         ready_unit(settings, request["connected"], model_to_validate_with(request["compounds"]))
     except InputError as error:
-        return str(error)
-    return "Ready to solve."
+        return {"status": str(error), "ready": False}
+    return {"status": "Ready to solve.", "ready": True}

@@ -2,7 +2,8 @@
 
 DWSIM sends `{"request": name, "protocol": VERSION, ...}`. Any number of times the worker may then
 send `{"call": name, ...}`, and DWSIM gives `{"answer": ...}`, or `{"cancelled": true}` once the user
-has asked for a stop. The worker ends with `{"reply": {...}}` or `{"error": message}`.
+has asked for a stop. The worker ends with `{"reply": {...}}` or `{"error": message}`. A reply that was
+cut short by a stop, such as a search's best so far, holds `"stopped": true`.
 """
 
 import faulthandler
@@ -17,7 +18,7 @@ from typing import Any, BinaryIO, Self
 from thermo_adapters.errors import Cancelled
 
 # Raise it whenever the scripts in host/ and the worker of another release would misread each other.
-VERSION = 2
+VERSION = 3
 
 _PROGRESS_SECONDS = 1.0
 
@@ -64,11 +65,13 @@ class Host:
     def __init__(self, channel: Channel) -> None:
         self._channel = channel
         self._last_report = time.monotonic()
+        self.was_stopped = False
 
     def call(self, name: str, **fields: Any) -> Any:
         self._channel.send({"call": name, **fields})
         message = self._channel.receive()
         if message.get("cancelled"):
+            self.was_stopped = True
             raise Cancelled("the calculation was stopped.")
         return message["answer"]
 

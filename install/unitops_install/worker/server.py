@@ -24,7 +24,11 @@ HANDLERS = {
 
 def serve(channel: Channel) -> NoReturn:
     while True:
-        channel.send(respond(channel.receive(), Host(channel)))
+        request, host = channel.receive(), Host(channel)
+        outcome = respond(request, host)
+        if host.was_stopped and "reply" in outcome:
+            outcome["reply"]["stopped"] = True
+        channel.send(outcome)
 
 
 def respond(request: Message, host: Host) -> Message:
