@@ -883,7 +883,7 @@ class Sequencer(_Sequencer):
     """Ranks the trains of columns that separate a feed into products, by vapour flow or by cost.
 
     Args:
-        utilities: The site's heating and cooling utilities
+        utilities: With none, a cost objective takes the default steam, water and refrigerant
         electricity_price: Price of electricity
         operating_time: Time on stream in a year
         ambient_temperature: Ambient temperature

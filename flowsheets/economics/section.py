@@ -11,6 +11,7 @@ from thermo_adapters.errors import InputError, NoSolutionError, Problem, did_you
 from unitops.contract import Field, quantity
 from unitops.costs import Bill, CostBasis, CostParameters, Estimator
 from unitops.costs.parameters import SiteParameters
+from unitops.costs.result import default_utility_record, default_utility_tables
 from unitops.display import Cell, Diagram, Heading, Plot, Series, Table, Value
 from unitops.registry import unit_class
 from unitops.sizing.parameters import SizingParameters
@@ -66,7 +67,9 @@ class Economics(Section, SiteParameters):
             Trade(name, name in result.sheet.feeds, streams[name].mass_flow, price, self.operating_time)
             for name, price in self.prices.items()
         ]
-        return EconomicsResult(bills, trades, self.other_costs, estimator.basis.names, warnings)
+        return EconomicsResult(
+            bills, trades, self.other_costs, estimator.basis.names, warnings, self.has_default_utilities
+        )
 
 
 def _shared_keys(table: object) -> Collection[str]:
@@ -124,6 +127,7 @@ class EconomicsResult:
     other_costs: float
     utility_names: Sequence[str]
     warnings: Sequence[str]
+    has_default_utilities: bool = False
 
     def _whole(self) -> Bill:
         bills = self.bills.items()
@@ -151,6 +155,7 @@ class EconomicsResult:
                 for name, bill in self.bills.items()
                 if bill.towers()
             },
+            **default_utility_record(self.has_default_utilities),
         }
 
     def tables(self) -> list[Table]:
@@ -170,6 +175,7 @@ class EconomicsResult:
             towers_table(self._whole().towers()),
             self._whole().table(detail=True),
             Table("Utilities", [Heading("Utility"), Heading("Into the process", "power")], used),
+            *default_utility_tables(self.has_default_utilities),
             Table("Priced streams", traded, trades),
             Table("Economics", [Heading("Result"), Heading("Value")], totals),
         ]

@@ -7,12 +7,6 @@ from typing import NamedTuple
 from unitops.contract import UnitOperation
 from unitops.contract.ports import Port, slot
 
-_LABELS = {  # where a key alone would not say enough
-    "decant": "Decant the condensate",
-    "refluxed_liquid": "Decanter's liquid for reflux",
-    "reflux_all": "Reflux all of that liquid",
-}
-
 
 class Slot(NamedTuple):
     port: Port
@@ -42,9 +36,7 @@ def implied_parameters(unit: type[UnitOperation], connected: Collection[str]) ->
 
 
 def in_words(path: str) -> str:
-    """A path as the editor labels it: "side_draws[0].stage" is "Side draw 1, stage"."""
-    if path in _LABELS:
-        return _LABELS[path]
+    """A path that has no label of its own: "side_draws[0].stage" is "Side draw 1, stage"."""
     path = re.sub(r"(\w+)\[(\d+)\]", lambda found: f"{singular(found[1])} {int(found[2]) + 1}", path)
     words = path.replace("_", " ").replace(".", ", ")
     return words[:1].upper() + words[1:]

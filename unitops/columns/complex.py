@@ -18,6 +18,7 @@ from unitops.contract import (
     Count,
     EnergyOutlet,
     Field,
+    Group,
     Inlet,
     Inlets,
     Outlet,
@@ -31,6 +32,7 @@ from unitops.contract import (
     quantity,
 )
 from unitops.contract.equipment import Equipment, duty_equipment
+from unitops.contract.groups import Condition
 from unitops.contract.parameters import Positive
 from unitops.display import Diagram, Plot, Table, Value
 from unitops.equipment.water_warnings import column_water_warnings
@@ -55,43 +57,94 @@ OWN_KEYS: dict[str, tuple[str, ...]] = {
     "petlyuk": _COUPLED,
     "dividing_wall": _COUPLED,
 }
+_SIDE_KEYS = tuple(dict.fromkeys(key for keys in OWN_KEYS.values() for key in keys))
 _ONE_PHASE = {"side_stripper": "liquid", "liquid_side_draw": "liquid", "vapor_side_draw": "vapor"}
 
 
 class _Layout(UnitParameters):
-    arrangement: Arrangement = Field(description="How the side shell, if any, is joined to the main one")
-    pressure: Pressure = Field(description="Pressure throughout")
-    stages: Stage = Field(description="Of the main shell, with its condenser and reboiler")
-    condenser: Literal["total", "partial"] = Field("total", description="A partial one gives a vapour top")
+    arrangement: Arrangement = Field(
+        title="Column arrangement", description="How the side shell, if any, is joined to the main one"
+    )
+    pressure: Pressure = Field(title="Column pressure", description="Pressure throughout")
+    stages: Stage = Field(
+        title="Stages of the main shell", description="Of the main shell, with its condenser and reboiler"
+    )
+    condenser: Literal["total", "partial"] = Field(
+        "total", title="Condenser type", description="A partial one gives a vapour top"
+    )
     feed_stage: Stage = Field(description="In the prefractionator if there is one, else in the main shell")
-    middle_stage: Stage = Field(description="Where the middle product, or the side column's feed, is drawn")
+    middle_stage: Stage = Field(
+        title="Stage of the middle draw",
+        description="Where the middle product, or the side column's feed, is drawn",
+    )
     middle_phase: Literal["liquid", "vapor"] | None = Field(
-        None, description="Of the middle product (default: liquid, but for a vapour side draw)"
+        None,
+        title="Phase of the middle product",
+        description="Of the middle product (default: liquid, but for a vapour side draw)",
     )
-    side_stages: Stage | None = Field(None, description="Of the side column or the prefractionator")
-    upper_stage: Stage | None = Field(None, description="The main stage joined to the prefractionator's top")
-    lower_stage: Stage | None = Field(None, description="The main stage joined to its bottom")
-    top_flow: MolarFlow = Field(description="Flow of the top product")
-    middle_flow: MolarFlow = Field(description="Flow of the middle product")
+    side_stages: Stage | None = Field(
+        None, title="Stages of the side shell", description="Of the side column or the prefractionator"
+    )
+    upper_stage: Stage | None = Field(
+        None,
+        title="Main stage at side shell's top",
+        description="The main stage joined to the prefractionator's top",
+    )
+    lower_stage: Stage | None = Field(
+        None, title="Main stage at side shell's bottom", description="The main stage joined to its bottom"
+    )
+    top_flow: MolarFlow = Field(title="Top product flow", description="Flow of the top product")
+    middle_flow: MolarFlow = Field(title="Middle product flow", description="Flow of the middle product")
     reflux_ratio: Positive = Field(description="Of the main condenser")
-    side_liquid_flow: MolarFlow | None = Field(None, description="From the main shell to the side one's top")
+    side_liquid_flow: MolarFlow | None = Field(
+        None, title="Liquid flow to the side shell", description="From the main shell to the side one's top"
+    )
     side_vapor_flow: MolarFlow | None = Field(
-        None, description="From the main shell to the side one's bottom"
+        None,
+        title="Vapour flow to the side shell",
+        description="From the main shell to the side one's bottom",
     )
-    side_reflux_ratio: Positive | None = Field(None, description="Of a prefractionator's partial condenser")
+    side_reflux_ratio: Positive | None = Field(
+        None, title="Prefractionator's reflux ratio", description="Of a prefractionator's partial condenser"
+    )
     side_top_flow: MolarFlow | None = Field(
-        None, description="The vapour that such a prefractionator sends on"
+        None,
+        title="Prefractionator's top flow",
+        description="The vapour that such a prefractionator sends on",
     )
+
+
+def _arrangement_has(key: str) -> Condition:
+    return lambda p: key in OWN_KEYS[p.arrangement]
 
 
 class ComplexColumnParameters(SizingParameters, _Layout):
+    setting_groups: ClassVar = [
+        Group(
+            "Column",
+            "arrangement",
+            "pressure",
+            "stages",
+            "condenser",
+            "feed_stage",
+            "middle_stage",
+            "middle_phase",
+        ),
+        Group("Specs", "top_flow", "middle_flow", "reflux_ratio"),
+        Group("Side shell", *_SIDE_KEYS),
+    ]
+    applies_when: ClassVar = {
+        "middle_phase": lambda p: p.arrangement not in _ONE_PHASE,
+        **{key: _arrangement_has(key) for key in _SIDE_KEYS},
+    }
+
     @property
     def is_prefractionated(self) -> bool:
         return "upper_stage" in OWN_KEYS[self.arrangement]
 
     def problems(self) -> Iterator[Problem]:
         kind, own = self.arrangement, OWN_KEYS[self.arrangement]
-        for key in dict.fromkeys(key for keys in OWN_KEYS.values() for key in keys):
+        for key in _SIDE_KEYS:
             if (key in own) == (getattr(self, key) is None):
                 yield Problem(key, f'the arrangement "{kind}" {"needs this" if key in own else "has none"}.')
         if kind in _ONE_PHASE and self.middle_phase not in (None, _ONE_PHASE[kind]):

@@ -18,6 +18,7 @@ from unitops.contract import (
     Count,
     Field,
     Fraction,
+    Group,
     Inlet,
     Inlets,
     OpenFraction,
@@ -48,20 +49,34 @@ from unitops.sizing.towers import solved_shell
 class _Design(UnitParameters):
     light_key: ComponentName = Field(description="The heaviest component that belongs in the top")
     heavy_key: ComponentName = Field(description="The lightest component that belongs in the bottom")
-    light_key_recovery: OpenFraction = Field(description="Share of the light key in the top")
-    heavy_key_recovery: OpenFraction = Field(description="Share of the heavy key in the bottom")
-    pressure: Pressure = Field(description="Pressure throughout")
-    condenser: Literal["total", "partial"] = Field("total", description="A partial one gives a vapour top")
+    light_key_recovery: OpenFraction = Field(
+        title="Light key's recovery to top", description="Share of the light key in the top"
+    )
+    heavy_key_recovery: OpenFraction = Field(
+        title="Heavy key's recovery to bottom", description="Share of the heavy key in the bottom"
+    )
+    pressure: Pressure = Field(title="Column pressure", description="Pressure throughout")
+    condenser: Literal["total", "partial"] = Field(
+        "total", title="Condenser type", description="A partial one gives a vapour top"
+    )
     reflux_factor: RefluxFactor = Field(
-        DEFAULT_REFLUX_FACTOR, description="Reflux ratio over the minimum, for the shortcut's stage count"
+        DEFAULT_REFLUX_FACTOR,
+        title="Reflux over minimum reflux",
+        description="Reflux ratio over the minimum, for the shortcut's stage count",
     )
     volatility: Literal["mean", "feed"] = Field(
-        "mean", description="For the shortcut: the mean of top and bottom, or at the feed's bubble point"
+        "mean",
+        title="Basis of the volatilities",
+        description="For the shortcut: the mean of top and bottom, or at the feed's bubble point",
     )
     feed_vapor_fraction: Fraction | None = Field(
-        None, description="The feed is heated or cooled to this. By default only its pressure is changed"
+        None,
+        title="Vapour fraction to give the feed",
+        description="The feed is heated or cooled to this. By default only its pressure is changed",
     )
-    stages: Count | None = Field(None, ge=3, le=MAX_STAGES, description="In place of the shortcut's count")
+    stages: Count | None = Field(
+        None, ge=3, le=MAX_STAGES, title="Number of stages", description="In place of the shortcut's count"
+    )
     feed_stage: Count | None = Field(None, ge=2, description="In place of Kirkbride's. The condenser is 1")
 
 
@@ -119,7 +134,11 @@ class DesignedColumn(UnitOperation[DesignedColumnResult]):
     }
 
     class Parameters(SiteParameters, _Design):
-        pass
+        setting_groups: ClassVar = [
+            Group("Separation", "light_key", "heavy_key", "light_key_recovery", "heavy_key_recovery"),
+            Group("Column", "pressure", "condenser", "reflux_factor"),
+            Group("Design options", "feed_vapor_fraction", "stages", "feed_stage", "volatility", folded=True),
+        ]
 
     def problems(self, model: PropertyModel | None, connected: Collection[str]) -> Iterator[Problem]:
         p = self.parameters
@@ -157,6 +176,7 @@ class DesignedColumn(UnitOperation[DesignedColumnResult]):
             outlets={"top": top, "bottom": bottom},
             duties=(*conditioning.duties, cooling, heating),
             warnings=(*water, *stage_warnings(solution)),
+            has_default_utilities=p.has_default_utilities,
             bill=Bill([*conditioned.items, *column.items]),
             stages=shortcut.stages,
             feed_stage=shortcut.feed_stage,

@@ -16,6 +16,7 @@ from unitops.contract import (
     ComponentName,
     EnergyOutlet,
     Field,
+    Group,
     Inlet,
     Inlets,
     OpenFraction,
@@ -42,25 +43,53 @@ from unitops.sizing.shortcut_shells import simple_shell
 class ShortcutColumnParameters(UnitParameters):
     light_key: ComponentName = Field(description="The heaviest component that belongs in the top")
     heavy_key: ComponentName = Field(description="The lightest component that belongs in the bottom")
-    light_key_recovery: OpenFraction | None = Field(None, description="Share of the light key in the top")
-    heavy_key_recovery: OpenFraction | None = Field(None, description="Share of the heavy key in the bottom")
+    light_key_recovery: OpenFraction | None = Field(
+        None, title="Light key's recovery to top", description="Share of the light key in the top"
+    )
+    heavy_key_recovery: OpenFraction | None = Field(
+        None, title="Heavy key's recovery to bottom", description="Share of the heavy key in the bottom"
+    )
     bottom_light_key_fraction: OpenFraction | None = Field(
-        None, description="Mole fraction of the light key in the bottom, in place of its recovery"
+        None,
+        title="Light key mole fraction in bottom",
+        description="Mole fraction of the light key in the bottom, in place of its recovery",
     )
     top_heavy_key_fraction: OpenFraction | None = Field(
-        None, description="Mole fraction of the heavy key in the top, in place of its recovery"
+        None,
+        title="Heavy key mole fraction in top",
+        description="Mole fraction of the heavy key in the top, in place of its recovery",
     )
-    pressure: Pressure | None = Field(None, description="Pressure throughout (default: the feed's)")
-    condenser: Literal["total", "partial"] = Field("total", description="A partial one gives a vapour top")
+    pressure: Pressure | None = Field(
+        None, title="Column pressure", description="Pressure throughout (default: the feed's)"
+    )
+    condenser: Literal["total", "partial"] = Field(
+        "total", title="Condenser type", description="A partial one gives a vapour top"
+    )
     reflux_factor: RefluxFactor | None = Field(
-        None, description=f"Reflux ratio over the minimum (default: {DEFAULT_REFLUX_FACTOR})"
+        None,
+        title="Reflux over minimum reflux",
+        description=f"Reflux ratio over the minimum (default: {DEFAULT_REFLUX_FACTOR})",
     )
     reflux_ratio: Annotated[float, Field(gt=0, le=1e6), quantity("fraction")] | None = Field(
         None, description="Reflux over top product, in place of reflux_factor"
     )
     volatility: Literal["mean", "feed"] = Field(
-        "mean", description="The geometric mean of top and bottom, or the values at the feed's bubble point"
+        "mean",
+        title="Basis of the volatilities",
+        description="The geometric mean of top and bottom, or the values at the feed's bubble point",
     )
+
+    setting_groups: ClassVar = [
+        Group("Separation", "light_key", "heavy_key", "light_key_recovery", "heavy_key_recovery"),
+        Group("Column", "pressure", "condenser", "reflux_factor", "reflux_ratio"),
+        Group(
+            "Purities in place of recoveries",
+            "bottom_light_key_fraction",
+            "top_heavy_key_fraction",
+            folded=True,
+        ),
+        Group("Design options", "volatility", folded=True),
+    ]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

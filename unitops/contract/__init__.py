@@ -4,6 +4,7 @@ from pydantic import Field
 
 from thermo_adapters.errors import Problem
 from unitops.contract.check import Check
+from unitops.contract.groups import Group
 from unitops.contract.parameters import (
     ComponentName,
     Count,
@@ -36,6 +37,7 @@ __all__ = [
     "Field",
     "Flow",
     "Fraction",
+    "Group",
     "Inlet",
     "Inlets",
     "Length",

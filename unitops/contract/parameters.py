@@ -4,7 +4,7 @@ In `model_json_schema()` a quantity carries its "dimension", and a component's n
 `model_dump(mode="json")` gives SI numbers that validate back to the same parameters.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from numbers import Integral
 from typing import Annotated, Any, ClassVar
 
@@ -23,10 +23,11 @@ from pydantic import (
 )
 from pydantic_core import CoreSchema, core_schema
 
-from thermo_adapters.errors import InputError, Problem
+from thermo_adapters.errors import InputError, Problem, did_you_mean
 from thermo_adapters.models.protocol import PropertyModel
 from thermo_adapters.quantities.conversion import FlowRate, to_flow, to_si
 from thermo_adapters.stream import Stream
+from unitops.contract.groups import Condition, Group
 
 
 class quantity:
@@ -98,11 +99,26 @@ ComponentName = Annotated[str, AfterValidator(_Named), WithJsonSchema({"type": "
 
 
 class UnitParameters(BaseModel):
-    """Immutable and SI. A validator reports a mistake by raising `InputError` or `ValueError`."""
+    """Immutable and SI. A validator reports a mistake by raising `InputError` or `ValueError`.
+
+    A field's `title` is its label in an editor. `setting_groups` and `applies_when` arrange the editor, and
+    add to those of the base classes. They have no bearing on a calculation.
+    """
+
+    setting_groups: ClassVar[Sequence[Group]] = ()
+    applies_when: ClassVar[Mapping[str, Condition]] = {}
 
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True, populate_by_name=True
     )
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        known = [field.alias or name for name, field in cls.model_fields.items()]
+        named = [key for group in vars(cls).get("setting_groups", ()) for key in group.keys]
+        for key in named + [key.partition(".")[0] for key in vars(cls).get("applies_when", ())]:
+            if key not in known:
+                raise TypeError(f'{cls.__name__} has no parameter "{key}".{did_you_mean(key, known)}')
 
 
 class Row(UnitParameters):

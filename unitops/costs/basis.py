@@ -15,7 +15,7 @@ class CostBasis:
     """`names` and `prices` list the utilities and then electricity. The other arrays list the utilities."""
 
     def __init__(self, parameters: CostParameters) -> None:
-        p, utilities = parameters, parameters.utilities
+        p, utilities = parameters, parameters.site_utilities
         self.parameters = p
         self.names = (*(u.name for u in utilities), ELECTRICITY)
         self.prices = np.array([*(u.price for u in utilities), p.electricity_price])

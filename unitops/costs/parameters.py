@@ -1,11 +1,11 @@
 """The site's utilities and the other inputs of a cost estimate."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import ConfigDict, field_validator, model_validator
 
 from thermo_adapters.errors import InputError, Problem
-from unitops.contract import Efficiency, Field, Row, Temperature, UnitParameters, quantity
+from unitops.contract import Efficiency, Field, Group, Row, Temperature, UnitParameters, quantity
 from unitops.costs.capital import BASE_COST_INDEX
 from unitops.sizing.parameters import SizingParameters
 
@@ -27,12 +27,19 @@ class Utility(Row):
     positional = ("name", "supply", "return", "price")
 
     name: str = Field(min_length=1, description="The name under which its use is reported")
-    supply: Temperature = Field(description="Temperature at which it enters an exchanger")
-    return_: Temperature = Field(alias="return", description="Temperature at which it leaves")
+    supply: Temperature = Field(
+        title="Supply temperature", description="Temperature at which it enters an exchanger"
+    )
+    return_: Temperature = Field(
+        alias="return", title="Return temperature", description="Temperature at which it leaves"
+    )
     price: EnergyPrice = Field(description="Price of the heat that it gives or takes")
-    approach: Approach | None = Field(None, description="Its own smallest temperature difference")
+    approach: Approach | None = Field(
+        None, title="Own temperature approach", description="Its own smallest temperature difference"
+    )
     use: Literal["heating", "cooling"] | None = Field(
         None,
+        title="Service, if isothermal",
         description="For a utility of one temperature. By default it heats if that is above ambient",
     )
 
@@ -59,33 +66,48 @@ class _Prices(UnitParameters):
     utilities: tuple[Utility, ...] = Field((), description="The site's heating and cooling utilities")
     electricity_price: EnergyPrice = Field(16.8e-9, description="Price of electricity")
     operating_time: Annotated[float, Field(gt=0), quantity("time")] = Field(
-        8000 * 3600.0, description="Time on stream in a year"
+        8000 * 3600.0, title="Operating time a year", description="Time on stream in a year"
     )
     ambient_temperature: Temperature = Field(293.15, description="Ambient temperature")
-    approach: Approach = Field(10.0, description="Smallest temperature difference, at both ends")
+    approach: Approach = Field(
+        10.0, title="Least temperature approach", description="Smallest temperature difference, at both ends"
+    )
     subambient_approach: Approach | None = Field(
-        None, description="The approach where the colder side is below ambient. By default the same"
+        None,
+        title="Least approach below ambient",
+        description="The approach where the colder side is below ambient. By default the same",
     )
     compressor_efficiency: Efficiency = Field(0.8, description="Isentropic, of compressors and expanders")
     max_compression_ratio: Annotated[float, Field(ge=1.1), quantity("fraction")] = Field(
-        5.0, description="Largest pressure ratio of one compressor stage"
+        5.0,
+        title="Largest ratio of a compressor",
+        description="Largest pressure ratio of one compressor stage",
     )
     expanders: bool = Field(
-        False, strict=True, description="Whether a gas is let down in an expander where its power pays for it"
+        False,
+        strict=True,
+        title="Allow expanders",
+        description="Whether a gas is let down in an expander where its power pays for it",
     )
     pump_efficiency: Efficiency = Field(0.75, description="Efficiency of pumps")
     carnot_efficiency: Efficiency = Field(
-        0.6, description="Share of Carnot's coefficient of performance that a closed cycle reaches"
+        0.6,
+        title="Refrigeration's Carnot efficiency",
+        description="Share of Carnot's coefficient of performance that a closed cycle reaches",
     )
-    tray_efficiency: Efficiency = Field(1.0, description="Equilibrium stages per real tray, for costs")
+    tray_efficiency: Efficiency = Field(
+        1.0, title="Overall tray efficiency", description="Equilibrium stages per real tray, for costs"
+    )
     heat_transfer_coefficient: Annotated[float, Field(gt=0), quantity("heat_transfer_coefficient")] = Field(
         850.0, description="Overall coefficient of every exchanger"
     )
     payback_years: Annotated[float, Field(gt=0), quantity("fraction")] = Field(
-        3.0, description="Capital is divided by this to give its annual cost"
+        3.0, title="Payback time in years", description="Capital is divided by this to give its annual cost"
     )
     cost_index: Annotated[float, Field(gt=0), quantity("fraction")] = Field(
-        BASE_COST_INDEX, description="Chemical Engineering Plant Cost Index of the estimate's year"
+        BASE_COST_INDEX,
+        title="Plant cost index (CEPCI)",
+        description="Chemical Engineering Plant Cost Index of the estimate's year",
     )
 
     @field_validator("utilities")
@@ -110,28 +132,73 @@ class _Prices(UnitParameters):
         return seconds
 
 
+TOWER_KEYS = (*SizingParameters.model_fields, "tray_efficiency")
+
+# Li, Finn, Doyle, Smith and Kiss (2023), Table 5.
+DEFAULT_UTILITIES = tuple(
+    Utility.model_validate(dict(zip(Utility.positional, row, strict=True)))
+    for row in (
+        ("HP steam", "255 degC", "254 degC", "5.66 USD/GJ"),
+        ("MP steam", "185 degC", "184 degC", "4.77 USD/GJ"),
+        ("LP steam", "161 degC", "160 degC", "4.54 USD/GJ"),
+        ("cooling water", "20 degC", "25 degC", "0.378 USD/GJ"),
+        ("chilled water", "5 degC", "15 degC", "4.77 USD/GJ"),
+        ("refrigerant", "-21 degC", "-20 degC", "8.49 USD/GJ"),
+    )
+)
+DEFAULT_UTILITIES_SOURCE = "Turton et al. (2018), as listed by Li et al. (2023)"
+
+
 class CostParameters(SizingParameters, _Prices):
     """A unit that costs itself derives its parameters from these."""
 
+    setting_groups: ClassVar = [
+        Group("Utilities", "electricity_price", "utilities", folded=True),
+        Group("Economics", "operating_time", "payback_years", "cost_index", folded=True),
+        Group(
+            "Exchangers",
+            *("ambient_temperature", "approach", "subambient_approach", "heat_transfer_coefficient"),
+            folded=True,
+        ),
+        Group(
+            "Compressors and pumps",
+            *(
+                "compressor_efficiency",
+                "max_compression_ratio",
+                "expanders",
+                "pump_efficiency",
+                "carnot_efficiency",
+            ),
+            folded=True,
+        ),
+        Group("Tower sizing", *TOWER_KEYS, folded=True),
+    ]
 
-# Turton's prices, as Li, Finn, Doyle, Smith and Kiss (2023) list them in their Table 5.
-_USUAL_UTILITIES = (
-    ("HP steam", "255 degC", "254 degC", "5.66 USD/GJ"),
-    ("MP steam", "185 degC", "184 degC", "4.77 USD/GJ"),
-    ("LP steam", "161 degC", "160 degC", "4.54 USD/GJ"),
-    ("cooling water", "20 degC", "25 degC", "0.378 USD/GJ"),
-    ("chilled water", "5 degC", "15 degC", "4.77 USD/GJ"),
-    ("refrigerant", "-21 degC", "-20 degC", "8.49 USD/GJ"),
+    @property
+    def has_default_utilities(self) -> bool:
+        """Whether the user gave none, and `DEFAULT_UTILITIES` stand in."""
+        return False
+
+    @property
+    def site_utilities(self) -> tuple[Utility, ...]:
+        return DEFAULT_UTILITIES if self.has_default_utilities else self.utilities
+
+
+DEFAULT_UTILITIES_GROUP = Group(
+    "Utilities", folded=True, note=f"The default utilities are those of {DEFAULT_UTILITIES_SOURCE}."
 )
 
 
 class SiteParameters(CostParameters):
-    """For what always needs utilities, and so starts with a usual set."""
+    """For what always needs utilities, and so starts with the default set."""
 
     utilities: tuple[Utility, ...] = Field(
-        tuple(
-            Utility.model_validate(dict(zip(Utility.positional, row, strict=True)))
-            for row in _USUAL_UTILITIES
-        ),
+        DEFAULT_UTILITIES,
         description="By default three levels of steam, cooling water, chilled water and a refrigerant",
     )
+
+    setting_groups: ClassVar = [DEFAULT_UTILITIES_GROUP]
+
+    @property
+    def has_default_utilities(self) -> bool:
+        return "utilities" not in self.model_fields_set

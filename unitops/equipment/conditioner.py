@@ -7,6 +7,7 @@ from thermo_adapters.models.protocol import PropertyModel
 from unitops.contract import (
     Field,
     Fraction,
+    Group,
     Inlet,
     Inlets,
     Outlet,
@@ -18,7 +19,7 @@ from unitops.contract import (
     UnitParameters,
 )
 from unitops.costs import CostBasis, Estimator
-from unitops.costs.parameters import SiteParameters
+from unitops.costs.parameters import TOWER_KEYS, SiteParameters
 from unitops.costs.result import CostedResult
 from unitops.equipment.conditioning import condition
 from unitops.equipment.settings import at_most_one, given
@@ -26,9 +27,15 @@ from unitops.equipment.water_warnings import free_water_warnings
 
 
 class _Target(UnitParameters):
-    pressure: Pressure | None = Field(None, description="Outlet pressure. By default the inlet's")
-    temperature: Temperature | None = Field(None, description="Outlet temperature")
-    vapor_fraction: Fraction | None = Field(None, description="In place of the outlet temperature")
+    pressure: Pressure | None = Field(
+        None, title="Outlet pressure", description="Outlet pressure. By default the inlet's"
+    )
+    temperature: Temperature | None = Field(
+        None, title="Outlet temperature", description="Outlet temperature"
+    )
+    vapor_fraction: Fraction | None = Field(
+        None, title="Outlet vapour fraction", description="In place of the outlet temperature"
+    )
 
 
 class ConditionerResult(CostedResult):
@@ -43,7 +50,8 @@ class Conditioner(UnitOperation[ConditionerResult]):
     starting_values: ClassVar[dict[str, Any]] = {"pressure": "10 bar", "vapor_fraction": 0}
 
     class Parameters(SiteParameters, _Target):
-        pass
+        setting_groups: ClassVar = [Group("Outlet", *_Target.model_fields)]
+        applies_when: ClassVar = dict.fromkeys(TOWER_KEYS, lambda p: False)
 
     def problems(self, model: PropertyModel | None, connected: Collection[str]) -> Iterator[Problem]:
         yield from at_most_one(self.parameters, "temperature", "vapor_fraction")
@@ -57,4 +65,10 @@ class Conditioner(UnitOperation[ConditionerResult]):
         bill = Estimator(basis).bill(done.equipment())
         outlets = {"outlet": done.outlet}
         warnings = free_water_warnings([inlet], outlets, done.knock_outs())
-        return ConditionerResult(outlets=outlets, duties=done.duties, bill=bill, warnings=warnings)
+        return ConditionerResult(
+            outlets=outlets,
+            duties=done.duties,
+            bill=bill,
+            warnings=warnings,
+            has_default_utilities=p.has_default_utilities,
+        )

@@ -101,7 +101,7 @@ def _shifted_ranges(duties: FloatArray, site: Site) -> FloatArray:
         [T + (required_approach(table, T) if duty > 0 else 0.0) for T in ends]
         for duty, *ends in duties.tolist()
     ]
-    for utility, heats in zip(basis.parameters.utilities, basis.heats, strict=True):
+    for utility, heats in zip(basis.parameters.site_utilities, basis.heats, strict=True):
         shifted = []
         for T in (utility.supply, utility.return_):
             usual = required_approach(table, T)

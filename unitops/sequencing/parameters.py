@@ -1,7 +1,7 @@
 """What the sequencer is asked, and the rules across its parameters."""
 
 from collections.abc import Iterator
-from typing import Annotated, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from unitops.contract import (
     Count,
     Field,
     Fraction,
+    Group,
     Pressure,
     Problem,
     Row,
@@ -20,7 +21,13 @@ from unitops.contract import (
     quantity,
 )
 from unitops.contract.parameters import Positive
-from unitops.costs import CostParameters
+from unitops.costs import CostParameters, Utility
+from unitops.costs.parameters import (
+    DEFAULT_UTILITIES,
+    DEFAULT_UTILITIES_GROUP,
+    DEFAULT_UTILITIES_SOURCE,
+    TOWER_KEYS,
+)
 from unitops.shortcuts.arrangements import Arrangement
 from unitops.shortcuts.keys import RefluxFactor
 from unitops.size_limits import MAX_PRODUCTS
@@ -34,83 +41,196 @@ class Product(Row):
 
     positional = ("components",)
 
-    components: tuple[ComponentName, ...] = Field((), description="The components that belong in it")
+    components: tuple[ComponentName, ...] = Field(
+        (), title="Component", description="The components that belong in it"
+    )
     recoveries: dict[ComponentName, Fraction] = Field(
-        {}, description="The share of each component's feed that it takes, in place of components"
+        {},
+        title="Recovery",
+        description="The share of each component's feed that it takes, in place of components",
     )
     temperature: Temperature | None = Field(
-        None, description="Temperature of delivery, for a cost objective (default: as it comes)"
+        None,
+        title="Delivery temperature",
+        description="Temperature of delivery, for a cost objective (default: as it comes)",
     )
     pressure: Pressure | None = Field(
-        None, description="Pressure of delivery, for a cost objective (default: its column's)"
+        None,
+        title="Delivery pressure",
+        description="Pressure of delivery, for a cost objective (default: its column's)",
     )
+
+
+def _by_cost(p: Any) -> bool:
+    return p.objective in ("operating_cost", "total_annual_cost")
+
+
+def _designs_columns(p: Any) -> bool:
+    return _by_cost(p) or bool(p.confirm)
 
 
 class SequencerParameters(CostParameters):
+    utilities: tuple[Utility, ...] = Field(
+        (),
+        description="With none, a cost objective takes the default steam, water and refrigerant",
+        json_schema_extra={"when_empty": [u.model_dump(mode="json") for u in DEFAULT_UTILITIES]},
+    )
     products: tuple[Product, ...] = Field(
         min_length=2, max_length=MAX_PRODUCTS, description="The products, in any order"
     )
     objective: Literal["marginal_vapor", "vapor", "operating_cost", "total_annual_cost"] = Field(
-        "vapor", description="What the trains are ranked by"
+        "vapor", title="Ranking objective", description="What the trains are ranked by"
     )
-    keep: Annotated[Count, Field(ge=1, le=10_000)] = Field(5, description="How many orders of splits to rank")
+    keep: Annotated[Count, Field(ge=1, le=10_000)] = Field(
+        5, title="Number of trains to rank", description="How many orders of splits to rank"
+    )
     confirm: Annotated[Count, Field(ge=0, le=MAX_COSTED_TRAINS)] | None = Field(
         None,
+        title="Trains to solve rigorously",
         description="How many different trains to solve rigorously (default: 3 by cost, 0 by vapour)",
     )
     relative_volatilities: dict[ComponentName, Positive] = Field(
-        {}, description="For a vapour objective (default: the model's, at the feed's bubble point)"
+        {},
+        title="Relative volatility",
+        description="For a vapour objective (default: the model's, at the feed's bubble point)",
     )
     key_recovery: Annotated[float, Field(gt=0.5, lt=1), quantity("fraction")] = Field(
-        0.99, description="Recovery of both keys of a designed column, where products list components"
+        0.99,
+        title="Recovery of each column's keys",
+        description="Recovery of both keys of a designed column, where products list components",
     )
     reflux_factor: RefluxFactor | tuple[RefluxFactor, RefluxFactor] = Field(
-        1.2, description="Reflux ratio over the minimum: one number fixes it, and a range is optimised"
+        1.2,
+        title="Reflux over minimum reflux",
+        description="Reflux ratio over the minimum: one number fixes it, and a range is optimised",
     )
     pressure: Pressure | tuple[Pressure, Pressure] = Field(
-        (1e5, 45e5), description="Column pressure for a cost objective: one value, or the range to search"
+        (1e5, 45e5),
+        title="Column pressure or range",
+        description="Column pressure for a cost objective: one value, or the range to search",
     )
     least_reflux_ratio: Positive = Field(
-        0.05, description="The reflux and boil-up ratio of a split so easy that Underwood asks for less"
+        0.05,
+        title="Least reflux ratio allowed",
+        description="The reflux and boil-up ratio of a split so easy that Underwood asks for less",
     )
     reboiler_duty: Literal["balance", "boilup"] = Field(
         "balance",
+        title="Basis of the reboiler duty",
         description="From the energy balance, or raised to the heat of Underwood's boil-up if more",
     )
     max_stages: Annotated[Count, Field(ge=3, le=1000)] = Field(
-        300, description="The most equilibrium stages that one split may take"
+        300,
+        title="Most stages in a column",
+        description="The most equilibrium stages that one split may take",
     )
     complex_columns: bool | tuple[Arrangement, ...] = Field(
-        False, description="Whether two neighbouring splits may share a column, or the arrangements allowed"
+        False,
+        title="Allow complex columns",
+        description="Whether two neighbouring splits may share a column, or the arrangements allowed",
     )
     heat_integration: Literal["none", "pinch", "network"] = Field(
         "none", description="Utilities only, the target of pinch analysis, or a network of exchangers"
     )
-    heat_pumps: bool = Field(False, description="Whether heat integration may use closed-cycle heat pumps")
+    heat_pumps: bool = Field(
+        False,
+        title="Allow heat pumps",
+        description="Whether heat integration may use closed-cycle heat pumps",
+    )
     max_heat_pump_lift: TemperatureDifference = Field(
-        80.0, description="The largest rise from a heat pump's evaporator to its condenser"
+        80.0,
+        title="Largest lift of a heat pump",
+        description="The largest rise from a heat pump's evaporator to its condenser",
     )
     max_matches: Annotated[Count, Field(ge=1, le=100)] = Field(
-        2, description="The most process duties that one heat source or sink may be matched with"
+        2,
+        title="Most matches for one duty",
+        description="The most process duties that one heat source or sink may be matched with",
     )
     expanders: bool = Field(
-        True, strict=True, description=CostParameters.model_fields["expanders"].description
+        True,
+        strict=True,
+        title="Allow expanders",
+        description=CostParameters.model_fields["expanders"].description,
     )
-    seed: Annotated[Count, Field(ge=0, lt=2**32)] = Field(0, description="Seed of the stochastic search")
+    seed: Annotated[Count, Field(ge=0, lt=2**32)] = Field(
+        0, title="Random seed of the search", description="Seed of the stochastic search"
+    )
     effort: Annotated[float, Field(ge=0.01, le=100), quantity("fraction")] = Field(
-        1.0, description="Scales the number of designs that the stochastic search tries"
+        1.0,
+        title="Relative search effort",
+        description="Scales the number of designs that the stochastic search tries",
     )
     carbon_per_heat: Annotated[float, Field(ge=0), quantity("mass_per_energy")] = Field(
-        5.589e-8, description="CO2 emitted for hot utility (default: natural gas)"
+        5.589e-8,
+        title="CO2 emitted for heat",
+        description="CO2 emitted for hot utility (default: natural gas)",
     )
     carbon_per_electricity: Annotated[float, Field(ge=0), quantity("mass_per_energy")] = Field(
-        5.589e-8 / 0.5, description="CO2 emitted for electricity (default: natural gas at 50% efficiency)"
+        5.589e-8 / 0.5,
+        title="CO2 emitted for electricity",
+        description="CO2 emitted for electricity (default: natural gas at 50% efficiency)",
     )
-    cooling_water_loss: Fraction = Field(0.07, description="Share of the cooling water that must be made up")
+    cooling_water_loss: Fraction = Field(
+        0.07,
+        title="Make-up share of cooling water",
+        description="Share of the cooling water that must be made up",
+    )
+
+    setting_groups: ClassVar = [
+        Group(
+            "Ranking",
+            *(
+                "objective",
+                "keep",
+                "confirm",
+                "complex_columns",
+                "heat_integration",
+                "heat_pumps",
+                "products",
+            ),
+        ),
+        Group(
+            "Column design",
+            *(
+                "key_recovery",
+                "reflux_factor",
+                "pressure",
+                "least_reflux_ratio",
+                "max_stages",
+                "reboiler_duty",
+            ),
+            "relative_volatilities",
+            folded=True,
+        ),
+        DEFAULT_UTILITIES_GROUP,
+        Group("Search options", "max_matches", "max_heat_pump_lift", "effort", "seed", folded=True),
+        Group("Footprint", "carbon_per_heat", "carbon_per_electricity", "cooling_water_loss", folded=True),
+    ]
+    applies_when: ClassVar = {
+        **dict.fromkeys(CostParameters.model_fields, _by_cost),
+        **dict.fromkeys(("complex_columns", "heat_integration", "pressure", "max_stages"), _by_cost),
+        **dict.fromkeys(
+            ("reboiler_duty", "effort", "seed", "products.temperature", "products.pressure"), _by_cost
+        ),
+        **dict.fromkeys(("carbon_per_heat", "carbon_per_electricity", "cooling_water_loss"), _by_cost),
+        **dict.fromkeys(("reflux_factor", "least_reflux_ratio", *TOWER_KEYS), _designs_columns),
+        "flood_fraction": lambda p: _designs_columns(p) and p.sizing_method == "flooding",
+        "relative_volatilities": lambda p: not _by_cost(p),
+        "heat_pumps": lambda p: _by_cost(p) and p.heat_integration != "none",
+        "max_heat_pump_lift": lambda p: _by_cost(p) and p.heat_integration != "none" and p.heat_pumps,
+        "max_matches": lambda p: _by_cost(p) and p.heat_integration == "network",
+        "products.components": lambda p: not p.recoveries,
+        "products.recoveries": lambda p: not p.components,
+    }
 
     @property
     def by_cost(self) -> bool:
-        return self.objective in ("operating_cost", "total_annual_cost")
+        return _by_cost(self)
+
+    @property
+    def has_default_utilities(self) -> bool:
+        return self.by_cost and not self.utilities
 
     @property
     def reflux_factors(self) -> tuple[float, float]:
@@ -128,8 +248,13 @@ class SequencerParameters(CostParameters):
                 row[model.index(name)] += share
         return shares
 
-    def unused(self) -> Iterator[str]:
-        """Warnings about what was given but plays no part."""
+    def warnings(self) -> Iterator[str]:
+        """Of what was not given and matters, and of what was given but plays no part."""
+        if self.has_default_utilities:
+            yield (
+                f"The costs use the default utilities, from {DEFAULT_UTILITIES_SOURCE}. "
+                "Your site's own may rank the trains differently."
+            )
         if self.by_cost:
             return
         ours = ("pressure", "complex_columns", "heat_integration", "utilities")
@@ -147,8 +272,6 @@ class SequencerParameters(CostParameters):
             if low > high:
                 yield Problem(name, "give the lower end of the range first.")
         if self.by_cost:
-            if not self.utilities:
-                yield Problem("utilities", f'the objective "{self.objective}" needs the site\'s utilities.')
             if self.keep > MAX_COSTED_TRAINS:
                 yield Problem("keep", f"a cost objective ranks at most {MAX_COSTED_TRAINS} trains.")
             if self.relative_volatilities:

@@ -6,6 +6,7 @@ from typing import Any
 from unitops.contract import Check, Inlets, UnitResult, figure
 from unitops.contract.equipment import Equipment, Unpriced
 from unitops.costs.bill import Priced
+from unitops.costs.result import default_utility_record, default_utility_tables
 from unitops.display import Diagram, Plot, Table
 from unitops.sequencing import presentation
 from unitops.sequencing.parameters import SequencerParameters
@@ -41,7 +42,8 @@ class SequencerResult(UnitResult):
         return [Priced("best train", best.bill)]
 
     def tables(self) -> list[Table]:
-        return [*super().tables(), *presentation.tables(self.ranking, self.separation, self.parameters)]
+        tables = [*super().tables(), *presentation.tables(self.ranking, self.separation, self.parameters)]
+        return tables + default_utility_tables(self.parameters.has_default_utilities)
 
     def plots(self) -> list[Plot | Diagram]:
         return presentation.plots(self.ranking, self.parameters)
@@ -52,4 +54,5 @@ class SequencerResult(UnitResult):
         return super().to_dict() | {
             "products": products,
             "ranking": [entry.to_dict() for entry in self.ranking],
+            **default_utility_record(self.parameters.has_default_utilities),
         }

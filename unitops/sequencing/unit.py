@@ -43,7 +43,7 @@ class Sequencer(UnitOperation[SequencerResult]):
 
     def calculate(self, inlets: Inlets, model: PropertyModel, run: Run) -> SequencerResult:
         p: SequencerParameters = self.parameters
-        s, warnings = read_separation(inlets["feed"], p, sharp=not p.by_cost), list(p.unused())
+        s, warnings = read_separation(inlets["feed"], p, sharp=not p.by_cost), list(p.warnings())
         costs, to_confirm = {}, p.confirm if p.confirm is not None else 3 if p.by_cost else 0
         if p.by_cost:
             from unitops.sequencing.search.cheapest import cheapest_trains

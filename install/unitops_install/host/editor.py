@@ -11,6 +11,7 @@ class Editor(object):
         self.set_status = None
         self.is_ready = False
         self.shows_result = False
+        self.is_outdated = False  # a box that is being typed in is not rebuilt until Enter
         unit.editor = self
         panel.on_enter = self._recalculate
 
@@ -27,16 +28,33 @@ class Editor(object):
             form = self.unit.ask("form")
             self.is_ready = form["ready"]
             self.set_status = self.panel.note(form["status"])
+            self.is_outdated = False
             for control in form["controls"]:
-                self._add(control)
+                if not control.get("fold") or self.unit.unfolded.get(control["fold"]):
+                    self._add(control)
         except Exception as error:
             self.panel.note(link.explain(error))
 
     def _add(self, control):
-        if control["kind"] == "heading":
-            self.panel.heading(control["label"])
+        if control["kind"] in ("heading", "remark"):
+            getattr(self.panel, control["kind"])(control["label"])
+        elif control["kind"] == "fold":
+            self._add_fold(control["label"], control["value"])
         else:
             getattr(self.panel, control["kind"])(control, self._handler(control))
+
+    def _add_fold(self, title, holds_entries):
+        if holds_entries:
+            self.unit.unfolded.setdefault(title, True)
+        is_open = self.unit.unfolded.get(title)
+
+        def pressed(value):
+            self.unit.unfolded[title] = not is_open
+            self.refresh()
+
+        if is_open:
+            self.panel.heading(title)
+        self.panel.button({"label": "%s: %s" % ("Hide" if is_open else "Show", title), "help": ""}, pressed)
 
     def _handler(self, control):
         def changed(value):
@@ -52,7 +70,8 @@ class Editor(object):
             except Exception as error:
                 self.set_status(link.explain(error))
                 return
-            if control["reshapes"]:
+            self.is_outdated = self.is_outdated or reply["reshaped"]
+            if control["reshapes"] or (self.is_outdated and control["kind"] != "text"):
                 self.refresh()
 
         return changed
@@ -64,6 +83,8 @@ class Editor(object):
             self.panel.replace_results(NO_RESULT)
 
     def _recalculate(self):
+        if self.is_outdated:
+            self.refresh()
         try:
             if self.is_ready:
                 self.unit.recalculate()

@@ -35,7 +35,7 @@ class Unit(object):
         self._drawn_with = None
         self._last = last_calculation.LastCalculation()
         self.editor = None  # the one that was opened last
-        self.unfolded = set()  # its groups of settings that the user has opened
+        self.unfolded = {}  # by title, whether a group of settings is open
         self.window = None  # the classic interface's editor
         self.report_width = 110  # characters
         self._inputs = None

@@ -31,7 +31,7 @@ def _calculate(request: Message, host: Host) -> Message:
             inlets = {slot: reader.read(slot, given) for slot, given in request["inlets"].items()}
             result = unit.solve(inlets, progress=host.progress)
     except InputError as error:
-        raise reworded(error.problems) from None
+        raise reworded(error.problems, Settings.loads(request["settings"])) from None
     outlets = {slot: as_message(stream) for slot, stream in result.outlets.items()}
     # An energy stream that leaves a unit carries heat out of it, in DWSIM's balances.
     heat_out = {slot: -stream.duty / KILO for slot, stream in result.energy.items()}

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any, Literal
 
+from pydantic.json_schema import GenerateJsonSchema
+
 from unitops.registry import unit_class
 
 Schema = dict[str, Any]
@@ -15,6 +17,7 @@ Kind = Literal["number", "flag", "choice", "compound", "text", "table", "group",
 @dataclass(frozen=True)
 class Declared:
     kind: Kind
+    title: str = ""
     help: str = ""
     default: Any = None
     required: bool = False
@@ -28,14 +31,22 @@ class Declared:
     alone: tuple[Any, ...] = ()  # the choices that may stand outside a list
     item: "Declared | None" = None  # of a table or of rows
     most_rows: int | None = None
+    when_empty: Any = None  # the rows that the unit takes when it is given none
     # A group's members. A group of several kinds has a set for each value of its member `tag`.
     variants: dict[Any, dict[str, "Declared"]] = field(default_factory=dict)
     tag: str = ""
+    tag_title: str = ""
 
     @property
     def members(self) -> dict[str, "Declared"]:
         """Those of a group of one kind."""
         return self.variants.get(None, {})
+
+    def members_for(self, entries: Any) -> dict[str, "Declared"]:
+        """Those of the kind that a group's entries name."""
+        if not self.tag:
+            return self.members
+        return self.variants.get(str(entries.get(self.tag)), {}) if isinstance(entries, dict) else {}
 
     @property
     def is_bare_rows(self) -> bool:
@@ -43,9 +54,14 @@ class Declared:
         return self.kind == "rows" and self.item is not None and not any(self.item.variants.values())
 
 
+class _OnlyGivenTitles(GenerateJsonSchema):
+    def field_title_should_be_set(self, schema: Any) -> bool:
+        return False
+
+
 @cache
 def declared_parameters(unit_type: str) -> Declared:
-    schema = unit_class(unit_type).Parameters.model_json_schema()
+    schema = unit_class(unit_type).Parameters.model_json_schema(schema_generator=_OnlyGivenTitles)
     return _declared(schema, schema.get("$defs", {}))
 
 
@@ -54,6 +70,8 @@ def _declared(schema: Schema, definitions: Schema) -> Declared:
     present = [option for option in options if option.get("type") != "null"]
     return replace(
         _classify(present, definitions),
+        title=schema.get("title", ""),
+        when_empty=schema.get("when_empty"),
         help=schema.get("description", ""),
         default=schema.get("default"),
         optional=len(present) < len(options),
@@ -127,5 +145,5 @@ def _group(schema: Schema, definitions: Schema) -> Declared | None:
         tag = schema["discriminator"]["propertyName"]
         groups = [members(_alternatives(option, definitions)[0]) for option in schema["oneOf"]]
         variants = {kind: group for group in groups for kind in group[tag].choices}
-        return Declared("group", variants=variants, tag=tag)
+        return Declared("group", variants=variants, tag=tag, tag_title=schema.get("title", ""))
     return None

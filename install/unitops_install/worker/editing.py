@@ -10,12 +10,12 @@ from unitops_install.worker.protocol import Host, Message, as_json
 from unitops_install.worker.readiness import ready_unit
 from unitops_install.worker.settings import Settings
 
-_SHOWN = ("kind", "label", "name", "value", "options", "help", "reshapes")
+_SHOWN = ("kind", "label", "name", "value", "options", "help", "reshapes", "fold")
 
 
 def form(request: Message, host: Host) -> Message:
     settings, controls = _open(request)
-    shown = [{key: getattr(control, key) for key in _SHOWN} for control in controls]
+    shown = [{key: getattr(control, key) for key in _SHOWN} for control in controls if not control.hidden]
     return {"controls": shown, **_status(settings, request)}
 
 
@@ -23,7 +23,9 @@ def edit(request: Message, host: Host) -> Message:
     """What the user entered is kept even if it is wrong. The status then says so."""
     settings, controls = _open(request)
     _named(controls, request["control"]).enter(request["value"])
-    return {"settings": settings.dumps(), **_status(settings, request)}
+    after = _open(request | {"settings": settings.dumps()})[1]
+    reshaped = [(c.name, c.hidden) for c in after] != [(c.name, c.hidden) for c in controls]
+    return {"settings": settings.dumps(), "reshaped": reshaped, **_status(settings, request)}
 
 
 def properties(request: Message, host: Host) -> Message:

@@ -6,13 +6,16 @@ The form is built anew for each request, so a control's `enter` works on that re
 import json
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from thermo_adapters.errors import InputError
 from thermo_adapters.quantities.conversion import to_si
+from unitops.contract import Group
 from unitops_install.slots import implied_parameters, in_words, slots_of
+from unitops_install.worker.arrangement import MORE, Applicability, arranged, is_entered
 from unitops_install.worker.declarations import Declared, declared_parameters
+from unitops_install.worker.labels import label_of, with_labels
 from unitops_install.worker.measures import UnitSystem
 from unitops_install.worker.setting_path import ABSENT, SettingPath
 from unitops_install.worker.settings import Settings
@@ -20,9 +23,12 @@ from unitops_install.worker.settings import Settings
 
 @dataclass(frozen=True)
 class Control:
-    """A change that `reshapes` may alter the other controls. One with a `number` is a DWSIM property."""
+    """A change that `reshapes` may alter the other controls. One with a `number` is a DWSIM property.
 
-    kind: Literal["heading", "text", "choice", "flag", "button"]
+    A "fold" opens and closes the controls that name it, and is open at first if its `value` is true.
+    """
+
+    kind: Literal["heading", "remark", "fold", "text", "choice", "flag", "button"]
     label: str
     name: str = ""
     value: Any = None
@@ -31,6 +37,8 @@ class Control:
     reshapes: bool = False
     enter: Callable[[Any], None] = lambda value: None
     number: tuple[SettingPath, Declared] | None = None
+    fold: str = ""
+    hidden: bool = False
 
 
 class Form:
@@ -40,25 +48,41 @@ class Form:
         self._settings, self._system, self._compounds = settings, system, compounds
         self._slots = [slot for slot in slots_of(settings.unit) if slot.port.rows]
         self._connected = connected
+        self._implied = implied_parameters(settings.unit, connected)
+        self._applicability = Applicability(settings, self._implied)
 
     def controls(self) -> list[Control]:
-        """First what is required or has a starting value, and then the rest."""
-        root, members = SettingPath(self._settings), declared_parameters(self._settings.unit_type).members
-        implied = implied_parameters(self._settings.unit, self._connected)
-        members = {name: member for name, member in members.items() if name not in implied}
-        starting = self._settings.unit.starting_values
-        main = {name: member for name, member in members.items() if member.required or name in starting}
-        more = list(self._members(root, {name: members[name] for name in members if name not in main}))
-        if main and more and more[0].kind != "heading":
-            more.insert(0, Control("heading", "More settings"))
-        return [*self._members(root, main), *more]
+        """Those that are hidden too, since DWSIM's properties go by them."""
+        controls = [control for group in arranged(self._settings) for control in self._titled(group)]
+        folds = [i for i, control in enumerate(controls) if control.kind == "fold"]
+        if folds and all(control.label != MORE for control in controls):
+            controls.insert(folds[0], Control("heading", MORE))
+        return controls
+
+    def _titled(self, group: Group) -> Iterator[Control]:
+        root, declared = SettingPath(self._settings), declared_parameters(self._settings.unit_type).members
+        members = {
+            key: declared[key]
+            for key in group.keys
+            if not (key in self._implied or declared[key].is_bare_rows)
+        }
+        controls = list(self._members(root, members))
+        shown = [control for control in controls if not control.hidden]
+        if shown and group.folded:
+            holds_entries = any(is_entered(_place(root, key, member)) for key, member in members.items())
+            yield Control("fold", group.title, value=holds_entries)
+        elif shown and group.title and shown[0].kind != "heading":
+            yield Control("heading", group.title)
+        if shown and group.note:
+            yield Control("remark", group.note)
+        yield from (replace(control, fold=group.title if group.folded else "") for control in controls)
 
     def _any(self, place: SettingPath, declared: Declared, label: str) -> Iterator[Control]:
         match declared.kind:
             case "rows":
                 yield from self._rows(place, declared)
             case "group":
-                yield Control("heading", in_words(place.path))
+                yield Control("heading", label)
                 yield from self._group(place, declared)
             case "table":
                 yield from self._table(place, declared, label)
@@ -72,17 +96,20 @@ class Form:
                 yield self._box(place, declared, label)
 
     def _group(self, place: SettingPath, declared: Declared) -> Iterator[Control]:
-        members = declared.members
+        members = declared.members_for(place.get())
         if declared.tag:
             yield self._kind_of_group(place, declared)
-            members = declared.variants.get(str(place.child(declared.tag).get()), {})
         yield from self._members(place, {name: members[name] for name in members if name != declared.tag})
 
     def _members(self, place: SettingPath, members: Mapping[str, Declared]) -> Iterator[Control]:
         # What has a heading of its own comes last, so that no control stands under the wrong one.
         for name, member in sorted(members.items(), key=lambda item: item[1].kind in ("rows", "group")):
             if not member.is_bare_rows:
-                yield from self._any(place.child(name, member.default), member, in_words(name))
+                child = _place(place, name, member)
+                hidden = not self._applicability.shows(child, members)
+                for control in self._any(child, member, label_of(name, member)):
+                    hint = with_labels(self._settings, control.help)
+                    yield replace(control, help=hint, hidden=hidden or control.hidden)
 
     def _kind_of_group(self, place: SettingPath, declared: Declared) -> Control:
         def change(kind: Any) -> None:
@@ -97,15 +124,14 @@ class Form:
 
         tag = place.child(declared.tag)
         options = {_option_text(kind): kind for kind in declared.variants}
-        return _drop_down(tag.path, in_words(declared.tag), "", options, tag.get(), change, reshapes=True)
+        label = declared.tag_title or in_words(declared.tag)
+        return _drop_down(tag.path, label, "", options, tag.get(), change, reshapes=True)
 
     def _rows(self, place: SettingPath, declared: Declared) -> Iterator[Control]:
         assert declared.item is not None
         rows = place.get() if isinstance(place.get(), list) else []
         slots = [slot for slot in self._slots if slot.port.rows == place.path]
         streams = {slot.row: self._connected[slot.name] for slot in slots if slot.name in self._connected}
-        if not rows:
-            yield Control("heading", in_words(place.path))
         for i in range(len(rows)):
             row = place.child(i)
             yield Control("heading", in_words(row.path) + (f": {streams[i]}" if i in streams else ""))
@@ -131,7 +157,7 @@ class Form:
 
         if others := {name: name for name in self._compounds if name not in entries}:
             yield _drop_down(
-                f"{place.path}+", f"{label}: add", declared.help, others, None, add, reshapes=True
+                f"{place.path}+", f"{label}: add a compound", declared.help, others, None, add, reshapes=True
             )
 
     def _choices(self, place: SettingPath, declared: Declared, label: str) -> Iterator[Control]:
@@ -159,7 +185,8 @@ class Form:
                 text: choice for text, choice in options.items() if choice == current or choice not in chosen
             }
             name = f"{place.path}[{i}]"
-            yield _drop_down(name, "and" if i else label, declared.help, free, current, change, reshapes=True)
+            shown = label if i == 0 else f"{label}: add another" if current is None else f"{label} {i + 1}"
+            yield _drop_down(name, shown, declared.help, free, current, change, reshapes=True)
 
     def _box(self, place: SettingPath, declared: Declared, label: str) -> Control:
         def enter(text: str) -> None:
@@ -206,6 +233,14 @@ class Form:
                     return f"{self._system.read(text, 'mass_flow')!r} kg/s"
             raise
         return int(number) if declared.whole and number.is_integer() else number
+
+
+def _place(parent: SettingPath, key: str, declared: Declared) -> SettingPath:
+    """Rows that stand in for none are edited as a default is."""
+    place = parent.child(key, declared.when_empty or declared.default)
+    if declared.when_empty and place.get() == []:
+        place.set(ABSENT)
+    return place
 
 
 def si_value(value: Any, declared: Declared) -> float | None:

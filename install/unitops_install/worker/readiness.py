@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from thermo_adapters.errors import InputError, Problem
 from thermo_adapters.models.protocol import PropertyModel
 from unitops.contract import UnitOperation
-from unitops_install.slots import implied_parameters, in_words, slots_of
+from unitops_install.slots import implied_parameters, slots_of
+from unitops_install.worker.labels import label_at, with_labels
 from unitops_install.worker.settings import Settings
 
 _CONNECT = "connect a stream here."
@@ -21,17 +22,18 @@ def ready_unit(
     except InputError as error:
         problems += [problem for problem in error.problems if problem.field not in settings.unread]
         problems += _missing_whatever_the_parameters(settings, connected)
-        raise reworded(problems) from None
+        raise reworded(problems, settings) from None
     slot_at = {socket.path: socket.slot for socket in unit.sockets}
     problems += [Problem(slot_at.get(path, path), text) for path, text in unit.validate(model, connected)]
     problems += _wiring_problems(unit, connected)
     if problems:
-        raise reworded(problems)
+        raise reworded(problems, settings)
     return unit
 
 
-def reworded(problems: Iterable[Problem]) -> InputError:
-    return InputError(*dict.fromkeys(Problem(in_words(path), text) for path, text in problems))
+def reworded(problems: Iterable[Problem], settings: Settings) -> InputError:
+    worded = (Problem(label_at(settings, path), with_labels(settings, text)) for path, text in problems)
+    return InputError(*dict.fromkeys(worded))
 
 
 def _missing_whatever_the_parameters(settings: Settings, connected: Mapping[str, str]) -> Iterator[Problem]:

@@ -30,10 +30,17 @@ class SettingPath:
 
     def set(self, value: Any) -> None:
         """Also forgets unread text here and below."""
-        for path in list(self.settings.unread):
-            if path == self.path or path.startswith((f"{self.path}.", f"{self.path}[")):
-                del self.settings.unread[path]
+        for path in self._unread():
+            del self.settings.unread[path]
         self._store(value)
+
+    @property
+    def has_unread_text(self) -> bool:
+        return bool(self._unread())
+
+    def _unread(self) -> list[str]:
+        below = f"{self.path}.", f"{self.path}["
+        return [path for path in self.settings.unread if path == self.path or path.startswith(below)]
 
     def _store(self, value: Any) -> None:
         if self.parent is None:

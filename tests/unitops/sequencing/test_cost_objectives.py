@@ -46,6 +46,15 @@ def three_alkanes(state=None, **changes):
     return Sequencer(**{"feed": feed, "products": [Product([n]) for n in model.names]} | settings | changes)
 
 
+def test_with_no_utilities_the_papers_are_taken_and_named_as_defaults():
+    typed, default = three_alkanes().solve(), three_alkanes(utilities=[]).solve()
+    assert [entry.score for entry in default.ranking] == [entry.score for entry in typed.ranking]
+    assert "default utilities, from Turton et al. (2018)" in default.warnings[0]
+    assert "Turton et al. (2018)" in default.to_dict()["default_utilities"]
+    assert "Default utilities, from Turton" in str(default)
+    assert "efault" not in str(typed) + json.dumps(typed.to_dict())
+
+
 def test_simple_ngl_trains_cost_what_li_et_al_found():
     ranking = [entry.splits for entry in ngl("simple").ranking]
     assert best("simple") == pytest.approx(14.86e6, rel=0.15)
@@ -189,7 +198,6 @@ def test_hydrogen_leaves_as_vapor_over_a_refrigeration_cycle():
 @pytest.mark.parametrize(
     ("changes", "error", "words"),
     [
-        ({"utilities": []}, InputError, "needs the site's utilities"),
         ({"reflux_factor": [2, 1.1]}, InputError, "lower end of the range first"),
         ({"relative_volatilities": {"propane": 3}}, InputError, "from the property model"),
         ({"complex_columns": ["kaibel"]}, InputError, "is not a choice"),

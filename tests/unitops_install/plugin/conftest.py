@@ -31,6 +31,10 @@ class Pipette(UnitOperation):
 
     class Parameters(UnitParameters):
         habit: Literal["none", "print", "raise", "die", "hang", "dawdle"] = "none"
+        seconds: Count = Field(300, title="How long it hangs")
+
+        setting_groups = [Group("Patience", "seconds", folded=True, note="It seldom matters.")]
+        applies_when = {"seconds": lambda p: p.habit == "hang"}
 
     @dataclass(frozen=True, kw_only=True)
     class Result(UnitResult):
@@ -46,7 +50,7 @@ class Pipette(UnitOperation):
         if habit == "die":
             os._exit(7)
         if habit == "hang":
-            time.sleep(300)
+            time.sleep(self.parameters.seconds)
         for _ in range(6000 * (habit == "dawdle")):
             run.progress("dawdling", 0.5)
             time.sleep(0.05)

@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from unitops.contract.groups import conditions_of
 from unitops.registry import unit_class
 from unitops_install.palette import palette_types
 from unitops_install.worker.measures import MEASURES
@@ -84,7 +85,7 @@ def test_a_stream_on_the_heavy_liquid_port_decants_for_as_long_as_it_is_there(op
 
 def test_numbers_are_shown_and_read_in_the_flowsheets_units(column):
     editor = column()
-    assert (editor["pressure"]["label"], editor["pressure"]["value"]) == ("Pressure (barg)", "10.98675")
+    assert (editor["pressure"]["label"], editor["pressure"]["value"]) == ("Top pressure (barg)", "10.98675")
     editor.enter("pressure", "9")
     editor.enter("specs[1].value", "144")
     assert editor.parameters["pressure"] == pytest.approx(1001325)
@@ -113,19 +114,25 @@ def test_either_decimal_mark_is_read_under_either_locale(column, decimal_comma, 
 )
 def test_text_that_cannot_be_read_is_kept_and_blocks_the_unit(column, decimal_comma, text):
     editor = column(decimal_comma=decimal_comma)
-    assert editor.enter("specs[0].value", text).startswith("Spec 1, value: ")
+    assert editor.enter("specs[0].value", text).startswith("Spec 1, reflux ratio: ")
     assert editor["specs[0].value"]["value"] == text
     assert editor.enter("specs[0].value", "4") == "Ready to solve."
 
 
 def test_a_specs_unit_follows_its_kind_and_its_number_is_not_carried_over(column):
     editor = column()
-    assert "Spec 2, value: this is required." in editor.enter("specs[1].kind", "temperature")
+    assert "Spec 2, stage temperature: this is required." in editor.enter("specs[1].kind", "temperature")
     editor.enter("specs[1].stage", "1")
     assert editor.enter("specs[1].value", "309 K") == "Ready to solve."
-    assert (editor["specs[1].value"]["label"], editor["specs[1].value"]["value"]) == ("Value (C)", "35.85")
+    assert (editor["specs[1].value"]["label"], editor["specs[1].value"]["value"]) == (
+        "Stage temperature (C)",
+        "35.85",
+    )
     editor.enter("specs[1].kind", "flow")
-    assert (editor["specs[1].value"]["label"], editor["specs[1].value"]["value"]) == ("Value (kmol/h)", "")
+    assert (editor["specs[1].value"]["label"], editor["specs[1].value"]["value"]) == (
+        "Product flow (kmol/h)",
+        "",
+    )
 
 
 def test_a_duty_is_in_watts_inside_and_in_kilowatts_as_a_property(column):
@@ -194,7 +201,9 @@ def test_every_parameter_has_a_control_and_every_control_takes_what_it_shows(ope
             assert editor.enter(name, control["value"]) == status
     assert editor.controls == controls
     ports_only = {port.rows for port in unit_class(unit_type).ports.values()}
-    for parameter in unit_class(unit_type).Parameters.model_json_schema()["properties"].keys() - ports_only:
+    parameters = unit_class(unit_type).Parameters
+    always = parameters.model_json_schema()["properties"].keys() - conditions_of(parameters).keys()
+    for parameter in always - ports_only:
         assert any(name.startswith(parameter) for name in controls), parameter
 
 

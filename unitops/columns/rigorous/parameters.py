@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from typing import Literal
+from typing import ClassVar, Literal
 
 from thermo_adapters.models.protocol import PropertyModel
 from unitops.columns.rigorous.specs import (
@@ -21,6 +21,7 @@ from unitops.contract import (
     Efficiency,
     Field,
     Flow,
+    Group,
     Length,
     Power,
     Pressure,
@@ -42,6 +43,7 @@ class Feed(Row):
     vapor_to_stage_above: bool = Field(
         False,
         strict=True,
+        title="Its vapour enters the stage above",
         description="Flash it at the stage's pressure, and send its vapour to the stage above",
     )
 
@@ -51,7 +53,9 @@ class StageHeater(Row):
 
     positional = ("stage", "duty")
     stage: Count = Field(ge=1, description="Stage, counted from the top")
-    duty: Power | None = Field(None, description="Heat into the stage. If left out, its energy stream's")
+    duty: Power | None = Field(
+        None, title="Heat added", description="Heat into the stage. If left out, its energy stream's"
+    )
 
 
 class SideDraw(Row):
@@ -59,49 +63,90 @@ class SideDraw(Row):
 
     positional = ("stage", "phase", "flow")
     stage: Count = Field(ge=1, description="Stage, counted from the top")
-    phase: Literal["liquid", "vapor"] = Field(description="The phase that is drawn")
-    flow: Flow | None = Field(None, description="Its flow. If left out, the column takes one more spec")
+    phase: Literal["liquid", "vapor"] = Field(title="Phase drawn", description="The phase that is drawn")
+    flow: Flow | None = Field(
+        None, title="Flow drawn", description="Its flow. If left out, the column takes one more spec"
+    )
 
 
 class _Layout(UnitParameters):
-    stages: Count = Field(ge=1, le=MAX_STAGES, description="Stages, with the condenser and the reboiler")
+    stages: Count = Field(
+        ge=1,
+        le=MAX_STAGES,
+        title="Number of stages",
+        description="Stages, with the condenser and the reboiler",
+    )
     condenser: Literal["total", "partial", "none"] = Field(
-        "total", description="A partial condenser gives a vapour product"
+        "total", title="Condenser type", description="A partial condenser gives a vapour product"
     )
-    reboiler: bool = Field(True, strict=True, description="Whether the last stage is a reboiler")
+    reboiler: bool = Field(
+        True, strict=True, title="Has a reboiler", description="Whether the last stage is a reboiler"
+    )
     pressure: Pressure | tuple[Pressure, ...] = Field(
-        description="At the top, or a list with one for each stage"
+        title="Top pressure", description="At the top, or a list with one for each stage"
     )
-    pressure_drop: PressureDifference = Field(0.0, description="Over the whole column, linear by stage")
+    pressure_drop: PressureDifference = Field(
+        0.0, title="Column pressure drop", description="Over the whole column, linear by stage"
+    )
     feeds: tuple[Feed, ...] = Field(min_length=1, description="Feeds")
     heaters: tuple[StageHeater, ...] = Field((), description="Side reboilers and coolers")
     side_draws: tuple[SideDraw, ...] = Field((), description="Side draws")
     murphree: Efficiency | tuple[Efficiency, ...] = Field(
-        1.0, description="Vapour efficiency of the trays, or a list with one for each stage or each tray"
+        1.0,
+        title="Murphree tray efficiency",
+        description="Vapour efficiency of the trays, or a list with one for each stage or each tray",
     )
     specs: tuple[AnySpec, ...] = Field(
         (), description="One for a condenser, one for a reboiler, and one for each side draw without a flow"
     )
     subcooling: TemperatureDifference = Field(
-        0.0, description="How far a total condenser cools its liquid below the bubble point"
+        0.0,
+        title="Condensate subcooling",
+        description="How far a total condenser cools its liquid below the bubble point",
     )
     decant: bool = Field(
         False,
         strict=True,
+        title="Decant the condensate",
         description="Part the condenser's two liquids, the denser to `heavy_liquid`. Naming that sets it",
     )
     refluxed_liquid: Literal["light", "heavy"] = Field(
-        "light", description="Which of a decanter's liquids is the reflux. All of the other is drawn"
+        "light",
+        title="Decanter's liquid for reflux",
+        description="Which of a decanter's liquids is the reflux. All of the other is drawn",
     )
     reflux_all: bool = Field(
-        False, strict=True, description="Return all of that liquid, so that the condenser takes no spec"
+        False,
+        strict=True,
+        title="Reflux all of that liquid",
+        description="Return all of that liquid, so that the condenser takes no spec",
     )
 
 
 class ColumnParameters(SizingParameters, _Layout):
     diameter: Length | None = Field(
-        None, description="Of an existing column, to rate it in place of sizing it"
+        None,
+        title="Diameter of an existing column",
+        description="Of an existing column, to rate it in place of sizing it",
     )
+
+    setting_groups: ClassVar = [
+        Group("Column", "stages", "pressure", "condenser", "reboiler", "feeds", "specs"),
+        Group("Pressure drop and efficiency", "pressure_drop", "murphree", folded=True),
+        Group("Side draws and heaters", "side_draws", "heaters", folded=True),
+        Group(
+            "Subcooling and decanter", "subcooling", "decant", "refluxed_liquid", "reflux_all", folded=True
+        ),
+        Group("Tower sizing", "diameter", folded=True),
+    ]
+    applies_when: ClassVar = {
+        "subcooling": lambda p: p.condenser == "total",
+        "decant": lambda p: p.condenser != "none",
+        "refluxed_liquid": lambda p: p.decant and p.condenser == "total",
+        "reflux_all": lambda p: p.decant and p.condenser == "total",
+        "specs.side_draw": lambda p: p.product == "side_draw",
+        "flood_fraction": lambda p: p.sizing_method == "flooding" or p.diameter,
+    }
 
     @property
     def trays(self) -> range:

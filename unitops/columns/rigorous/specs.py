@@ -71,14 +71,14 @@ class RefluxRatio(ColumnSpec):
     """The reflux over all that is drawn from the condenser, by moles."""
 
     kind: Literal["reflux_ratio"] = "reflux_ratio"
-    value: Number = Field(gt=0, description="Reflux ratio")
+    value: Number = Field(gt=0, title="Reflux ratio", description="Reflux ratio")
 
 
 class BoilupRatio(ColumnSpec):
     """The vapour from the reboiler over the bottom product, by moles."""
 
     kind: Literal["boilup_ratio"] = "boilup_ratio"
-    value: Number = Field(gt=0, description="Boil-up ratio")
+    value: Number = Field(gt=0, title="Boil-up ratio", description="Boil-up ratio")
 
 
 def _taken_out(duty: float) -> float:
@@ -91,14 +91,16 @@ class CondenserDuty(ColumnSpec):
     """Heat into the condenser, which is negative."""
 
     kind: Literal["condenser_duty"] = "condenser_duty"
-    value: Annotated[Power, AfterValidator(_taken_out)] = Field(description="Condenser duty, below zero")
+    value: Annotated[Power, AfterValidator(_taken_out)] = Field(
+        title="Condenser duty", description="Condenser duty, below zero"
+    )
 
 
 class ReboilerDuty(ColumnSpec):
     """Heat into the reboiler."""
 
     kind: Literal["reboiler_duty"] = "reboiler_duty"
-    value: Power = Field(gt=0, description="Reboiler duty")
+    value: Power = Field(gt=0, title="Reboiler duty", description="Reboiler duty")
 
 
 class StageTemperature(ColumnSpec):
@@ -107,7 +109,7 @@ class StageTemperature(ColumnSpec):
     positional: ClassVar[tuple[str, ...]] = ("stage", "value")
     kind: Literal["temperature"] = "temperature"
     stage: Count = Field(ge=1, description="Stage, counted from the top")
-    value: Temperature = Field(description="Its temperature")
+    value: Temperature = Field(title="Stage temperature", description="Its temperature")
 
     def resolve(self, model: PropertyModel) -> Spec:
         return Spec(self.kind, self.value, stage=self.stage - 1)
@@ -116,7 +118,12 @@ class StageTemperature(ColumnSpec):
 class ProductSpec(ColumnSpec):
     positional: ClassVar[tuple[str, ...]] = ("product", "value")
     product: Literal["top", "bottom", "side_draw", "heavy_liquid"] = Field(description="The product")
-    side_draw: Count | None = Field(None, ge=1, description="Which side draw, from 1, if there are several")
+    side_draw: Count | None = Field(
+        None,
+        ge=1,
+        title="Number of the side draw",
+        description="Which side draw, from 1, if there are several",
+    )
 
     @property
     def product_name(self) -> str:
@@ -127,7 +134,7 @@ class ProductFlow(ProductSpec):
     """The flow of a product, molar or mass."""
 
     kind: Literal["flow"] = "flow"
-    value: SomeFlow = Field(description="Its flow")
+    value: SomeFlow = Field(title="Product flow", description="Its flow")
 
     def resolve(self, model: PropertyModel) -> Spec:
         return Spec(
@@ -139,9 +146,11 @@ class VaporPressure(ProductSpec):
     """A product's true vapour pressure: its bubble pressure at `temperature`."""
 
     kind: Literal["vapor_pressure"] = "vapor_pressure"
-    value: Pressure = Field(description="Bubble pressure")
+    value: Pressure = Field(title="Vapour pressure", description="Bubble pressure")
     temperature: Temperature = Field(
-        VAPOR_PRESSURE_TEMPERATURE, description="Where it is taken; 100 °F if left out"
+        VAPOR_PRESSURE_TEMPERATURE,
+        title="Temperature of the test",
+        description="Where it is taken; 100 °F if left out",
     )
 
     def resolve(self, model: PropertyModel) -> Spec:
@@ -160,21 +169,23 @@ class Recovery(ComponentSpec):
     """The share of a component's feed that leaves in a product."""
 
     kind: Literal["recovery"] = "recovery"
-    value: Share = Field(description="Recovery")
+    value: Share = Field(title="Recovery", description="Recovery")
 
 
 class MoleFraction(ComponentSpec):
     """A component's share of a product, by moles."""
 
     kind: Literal["mole_fraction"] = "mole_fraction"
-    value: Share = Field(description="Mole fraction")
+    value: Share = Field(title="Mole fraction", description="Mole fraction")
 
 
 class MassFraction(ComponentSpec):
     """A component's share of a product, by mass."""
 
     kind: Literal["mass_fraction"] = "mass_fraction"
-    value: Annotated[float, quantity("mass_fraction"), _reachable] = Field(description="Mass fraction")
+    value: Annotated[float, quantity("mass_fraction"), _reachable] = Field(
+        title="Mass fraction", description="Mass fraction"
+    )
 
 
 class LiquidVolumeFraction(ComponentSpec):
@@ -182,7 +193,7 @@ class LiquidVolumeFraction(ComponentSpec):
 
     kind: Literal["liquid_volume_fraction"] = "liquid_volume_fraction"
     value: Annotated[float, quantity("liquid_volume_fraction"), _reachable] = Field(
-        description="Liquid-volume fraction"
+        title="Liquid-volume fraction", description="Liquid-volume fraction"
     )
 
 
@@ -190,7 +201,7 @@ class ComponentFlow(ComponentSpec):
     """A component's flow in a product. A group's must be molar."""
 
     kind: Literal["component_flow"] = "component_flow"
-    value: SomeFlow = Field(description="Its flow")
+    value: SomeFlow = Field(title="Component flow", description="Its flow")
 
     def resolve(self, model: PropertyModel) -> Spec:
         group = positions(model, self.component)
@@ -204,9 +215,11 @@ class ComponentRatio(ComponentSpec):
 
     positional: ClassVar[tuple[str, ...]] = ("component", "to", "product", "value")
     kind: Literal["ratio"] = "ratio"
-    to: Components = Field(description="The component or group below the line")
-    value: Number = Field(gt=0, description="Ratio")
-    basis: Literal["mole", "mass", "liquid_volume"] = Field("mole", description="How the two are measured")
+    to: Components = Field(title="Reference component", description="The component or group below the line")
+    value: Number = Field(gt=0, title="Ratio to the reference", description="Ratio")
+    basis: Literal["mole", "mass", "liquid_volume"] = Field(
+        "mole", title="Basis of the ratio", description="How the two are measured"
+    )
 
     def resolve(self, model: PropertyModel) -> Spec:
         return super().resolve(model)._replace(others=positions(model, self.to), basis=self.basis)
@@ -226,5 +239,5 @@ AnySpec = Annotated[
     | ComponentFlow
     | ComponentRatio
     | VaporPressure,
-    Field(discriminator="kind"),
+    Field(discriminator="kind", title="Quantity to fix"),
 ]

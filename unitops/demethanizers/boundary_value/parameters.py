@@ -1,13 +1,14 @@
 """The parameters of the boundary value demethanizer, and the rules between them."""
 
 from collections.abc import Iterator
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from thermo_adapters.models.protocol import PropertyModel
 from unitops.contract import (
     ComponentName,
     Count,
     Field,
+    Group,
     Number,
     OpenFraction,
     Power,
@@ -40,43 +41,67 @@ class DesignFeed(Row):
 class SideHeater(Row):
     """A side reboiler or, with a negative duty, a side cooler. It is placed from one end of the column."""
 
-    stages_above_reboiler: Offset | None = Field(None, description="Place, where the reboiler is 0")
-    stages_below_top: Offset | None = Field(None, description="Place, where the condenser or top stage is 0")
-    duty: Power | None = Field(None, description="Heat into the stage. Left out, it comes from `energy`")
+    stages_above_reboiler: Offset | None = Field(
+        None, title="Stages above the reboiler", description="Place, where the reboiler is 0"
+    )
+    stages_below_top: Offset | None = Field(
+        None, title="Stages below the top", description="Place, where the condenser or top stage is 0"
+    )
+    duty: Power | None = Field(
+        None, title="Heat added", description="Heat into the stage. Left out, it comes from `energy`"
+    )
 
 
 class DemethanizerParameters(UnitParameters):
-    pressure: Pressure = Field(description="Pressure of every stage")
+    pressure: Pressure = Field(title="Column pressure", description="Pressure of every stage")
     feeds: tuple[DesignFeed, ...] = Field(min_length=1, description="Feeds, whose stages the design chooses")
     light_key: ComponentName = Field(description="The key that goes to the top")
     heavy_key: ComponentName = Field(description="The key that goes to the bottom")
-    light_key_recovery: OpenFraction | None = Field(None, description="Light key's recovery to the top")
-    heavy_key_recovery: OpenFraction | None = Field(None, description="Heavy key's recovery to the bottom")
+    light_key_recovery: OpenFraction | None = Field(
+        None, title="Light key's recovery to top", description="Light key's recovery to the top"
+    )
+    heavy_key_recovery: OpenFraction | None = Field(
+        None, title="Heavy key's recovery to bottom", description="Heavy key's recovery to the bottom"
+    )
     top_light_key_fraction: OpenFraction | None = Field(
-        None, description="Light key's mole fraction in the top"
+        None, title="Light key mole fraction in top", description="Light key's mole fraction in the top"
     )
     top_heavy_key_fraction: OpenFraction | None = Field(
-        None, description="Heavy key's mole fraction in the top"
+        None, title="Heavy key mole fraction in top", description="Heavy key's mole fraction in the top"
     )
     bottom_light_key_fraction: OpenFraction | None = Field(
-        None, description="Light key's mole fraction in the bottom"
+        None, title="Light key mole fraction in bottom", description="Light key's mole fraction in the bottom"
     )
     bottom_heavy_key_fraction: OpenFraction | None = Field(
-        None, description="Heavy key's mole fraction in the bottom"
+        None, title="Heavy key mole fraction in bottom", description="Heavy key's mole fraction in the bottom"
     )
-    reflux_factor: Factor | None = Field(None, description="Reflux ratio over the minimum")
+    reflux_factor: Factor | None = Field(
+        None, title="Reflux over minimum reflux", description="Reflux ratio over the minimum"
+    )
     reflux_ratio: Annotated[Number, Field(ge=MIN_REFLUX, le=MAX_REFLUX)] | None = Field(
         None, description="Reflux over the top product, in place of `reflux_factor`"
     )
     side_heaters: tuple[SideHeater, ...] = Field((), description="Side reboilers and coolers")
     feed_order: Literal["best", "listed"] = Field(
-        "best", description="Whether the design orders the feeds, or keeps them as listed from the top down"
+        "best",
+        title="Order of the feeds",
+        description="Whether the design orders the feeds, or keeps them as listed from the top down",
     )
     survey: Annotated[tuple[Factor, ...], Field(max_length=100)] | None = Field(
         None,
+        title="Multiples of minimum reflux to list",
         description="Multiples of the minimum reflux for the table of feasible designs. "
         "Left out: seven from 1.02 to 2 with the compiled PR and SRK, and none with slower models",
     )
+
+    setting_groups: ClassVar = [
+        Group("Separation", "pressure", "light_key", "heavy_key", "light_key_recovery", "heavy_key_recovery"),
+        Group("Reflux: give one, unless a stream is the reflux", "reflux_factor", "reflux_ratio"),
+        Group("Purities in place of recoveries", *(key for key in _SPECS if "fraction" in key), folded=True),
+        Group("Side heaters", "side_heaters", folded=True),
+        Group("Design options", "feeds", "feed_order", "survey", folded=True),
+    ]
+    applies_when: ClassVar = {"feed_order": lambda p: len(p.feeds) > 1}
 
     def key_specs(self, model: PropertyModel) -> list[KeySpec]:
         return [

@@ -1,7 +1,7 @@
 """The parameters of the coupled demethanizer, and the rules between them."""
 
 from collections.abc import Iterator
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from thermo_adapters.models.protocol import PropertyModel
 from unitops.columns.rigorous.parameters import Feed
@@ -11,6 +11,7 @@ from unitops.contract import (
     Efficiency,
     Field,
     Flow,
+    Group,
     Number,
     OpenFraction,
     Power,
@@ -34,16 +35,28 @@ BOTTOM_SPECS = (
 
 
 class Intercooler(Row):
-    stage: Count = Field(ge=1, description="Absorber stage, from the top")
-    duty: Power = Field(description="Heat into the stage, so negative")
+    stage: Count = Field(ge=1, title="Absorber stage", description="Absorber stage, from the top")
+    duty: Power = Field(title="Heat added", description="Heat into the stage, so negative")
 
 
 class CoupledParameters(UnitParameters):
-    method: Literal["rigorous", "shortcut"] = Field("rigorous", description="How both columns are calculated")
-    stages: Count = Field(ge=3, le=1000, description="Demethanizer stages, with condenser and reboiler")
-    pressure: Pressure = Field(description="Demethanizer pressure")
+    method: Literal["rigorous", "shortcut"] = Field(
+        "rigorous", title="Calculation method", description="How both columns are calculated"
+    )
+    stages: Count = Field(
+        ge=3,
+        le=1000,
+        title="Demethanizer stages",
+        description="Demethanizer stages, with condenser and reboiler",
+    )
+    pressure: Pressure = Field(title="Demethanizer pressure", description="Demethanizer pressure")
     feeds: tuple[Feed, ...] = Field(min_length=1, description="The demethanizer's feeds")
-    return_stage: Count = Field(2, ge=1, description="Where the rich absorbent enters the demethanizer")
+    return_stage: Count = Field(
+        2,
+        ge=1,
+        title="Rich absorbent's return stage",
+        description="Where the rich absorbent enters the demethanizer",
+    )
     absorber_stages: Count = Field(ge=1, le=1000, description="Absorber stages")
     absorber_pressure: Pressure = Field(description="Absorber pressure, at most the demethanizer's")
     absorbent_temperature: Temperature = Field(description="Temperature to which the absorbent is cooled")
@@ -53,37 +66,96 @@ class CoupledParameters(UnitParameters):
     light_key: ComponentName = Field(description="The component that leaves in the tail gas")
     heavy_key: ComponentName = Field(description="The product that the absorber wins back")
     overhead_heavy_key_fraction: OpenFraction | tuple[OpenFraction, OpenFraction] = Field(
-        description="Heavy key's mole fraction between the columns. A range asks for the least exergy loss"
+        title="Heavy key mole fraction overhead",
+        description="Heavy key's mole fraction between the columns. A range asks for the least exergy loss",
     )
-    heavy_key_loss: Flow | None = Field(None, description="Flow of the heavy key in the tail gas")
+    heavy_key_loss: Flow | None = Field(
+        None, title="Heavy key flow in tail gas", description="Flow of the heavy key in the tail gas"
+    )
     heavy_key_recovery: OpenFraction | None = Field(
-        None, description="Instead: the share of the feeds' heavy key that is not lost in the tail gas"
+        None,
+        title="Heavy key's recovery to bottom",
+        description="Instead: the share of the feeds' heavy key that is not lost in the tail gas",
     )
     tail_gas_heavy_key_fraction: OpenFraction | None = Field(
-        None, description="Instead: the heavy key's mole fraction in the tail gas"
+        None,
+        title="Heavy key mole fraction in tail gas",
+        description="Instead: the heavy key's mole fraction in the tail gas",
     )
     absorbent_flow: Flow | None = Field(None, description="Instead: the absorbent's flow, to rate a plant")
-    light_key_in_bottom: Flow | None = Field(None, description="Flow of the light key in the bottom")
+    light_key_in_bottom: Flow | None = Field(
+        None, title="Light key flow in bottom", description="Flow of the light key in the bottom"
+    )
     light_key_recovery: OpenFraction | None = Field(
-        None, description="Instead: the share of the feeds' light key that stays out of the bottom"
+        None,
+        title="Light key's recovery to tail gas",
+        description="Instead: the share of the feeds' light key that stays out of the bottom",
     )
     bottom_light_key_fraction: OpenFraction | None = Field(
-        None, description="Instead: the light key's mole fraction in the bottom"
+        None,
+        title="Light key mole fraction in bottom",
+        description="Instead: the light key's mole fraction in the bottom",
     )
     downstream_recovery: OpenFraction | None = Field(
-        None, description="Instead: the heavy key's recovery in the next column, which vents the light key"
+        None,
+        title="Next column's heavy key recovery",
+        description="Instead: the heavy key's recovery in the next column, which vents the light key",
     )
     downstream_vent_fraction: OpenFraction | None = Field(
-        None, description="With downstream_recovery: the light key's mole fraction in that vent"
+        None,
+        title="Light key mole fraction in its vent",
+        description="With downstream_recovery: the light key's mole fraction in that vent",
     )
     k_values: dict[ComponentName, Annotated[Number, Field(gt=0)]] | None = Field(
-        None, description="The absorber's K values, in place of the model's (shortcut only)"
+        None,
+        title="Absorber K value",
+        description="The absorber's K values, in place of the model's (shortcut only)",
     )
     pump_efficiency: Efficiency = Field(0.75, description="Of the pump that returns the rich absorbent")
     ambient_temperature: Temperature = Field(298.15, description="Dead state of the exergy, at 1 atm")
-    heating_approach: TemperatureDifference = Field(5.0, description="A heat source is this much hotter")
-    cooling_approach: TemperatureDifference = Field(3.0, description="A coolant is this much colder")
-    mixing_exergy: bool = Field(False, description="Whether the dead state is the pure components")
+    heating_approach: TemperatureDifference = Field(
+        5.0, title="Approach of the heat sources", description="A heat source is this much hotter"
+    )
+    cooling_approach: TemperatureDifference = Field(
+        3.0, title="Approach of the coolants", description="A coolant is this much colder"
+    )
+    mixing_exergy: bool = Field(
+        False, title="Count the exergy of mixing", description="Whether the dead state is the pure components"
+    )
+
+    setting_groups: ClassVar = [
+        Group(
+            "Separation",
+            *("light_key", "heavy_key", "light_key_recovery", "heavy_key_recovery"),
+            *("overhead_heavy_key_fraction", "method"),
+        ),
+        Group("Demethanizer", "stages", "pressure", "return_stage", "feeds"),
+        Group(
+            "Absorber",
+            "absorber_stages",
+            "absorber_pressure",
+            "absorbent_temperature",
+            "k_values",
+            "intercoolers",
+        ),
+        Group("Other specs of the tail gas", *TAIL_GAS_SPECS, folded=True),
+        Group("Other specs of the bottom", *BOTTOM_SPECS, "downstream_vent_fraction", folded=True),
+        Group(
+            "Pump and exergy",
+            *(
+                "pump_efficiency",
+                "ambient_temperature",
+                "heating_approach",
+                "cooling_approach",
+                "mixing_exergy",
+            ),
+            folded=True,
+        ),
+    ]
+    applies_when: ClassVar = {
+        "k_values": lambda p: p.method == "shortcut",
+        "intercoolers": lambda p: p.method == "rigorous",
+    }
 
 
 def problems(p: CoupledParameters, model: PropertyModel | None) -> Iterator[Problem]:

@@ -27,7 +27,7 @@ def footprint(utilities: Mapping[str, float], problem: SynthesisProblem) -> Foot
     p, made = problem.parameters, problem.separation.feed.mass_flow
     power = utilities.get(ELECTRICITY, 0.0)
     heating = cooling = circulated = 0.0
-    for utility in p.utilities:
+    for utility in p.site_utilities:
         duty, rise = utilities.get(utility.name, 0.0), utility.return_ - utility.supply
         heating, cooling = heating + max(duty, 0.0), cooling + max(-duty, 0.0)
         if rise > 0 and "water" in utility.name.casefold() and utility.supply >= p.ambient_temperature - 1e-6:
