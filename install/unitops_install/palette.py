@@ -39,6 +39,11 @@ def slot_index(unit_type: str, port: str, row: int | None = None) -> int:
     return names.index(wanted)
 
 
+def rank_of(unit_type: str, name: str) -> float:
+    """Orders the slots of one side from the top down."""
+    return _RANKS.get(name, [each.name for each in slots_of(unit_class(unit_type))].index(name))
+
+
 def class_name(unit_type: str) -> str:
     """Saved flowsheets list their visible properties under it, so it must not be one of DWSIM's."""
     return "UnitOps_" + re.sub(r"\W", "_", unit_type)

@@ -14,7 +14,24 @@ from DWSIM.UnitOperations.UnitOperations.Auxiliary.SepOps import ColumnSolverOut
 _WITHOUT_UNIT = ("Component_Fraction", "Component_Recovery", "Feed_Recovery", "Stream_Ratio")
 
 
-def solve_column(solver, column, estimates):
+class AsEntered(object):
+    """What `describe` takes of DWSIM's estimates, for a column whose feeds may not have been calculated.
+
+    The stages' heats are left out: they come from energy streams.
+    """
+
+    def __init__(self, column):
+        stages, drop = list(column.Stages), getattr(column, "ColumnPressureDrop", Double.NaN)
+        self.StagePressures = [stage.P for stage in stages]
+        if not Double.IsNaN(drop):
+            self.StagePressures = [stages[0].P + drop * i / (len(stages) - 1) for i in range(len(stages))]
+        self.StageEfficiencies = [stage.Efficiency for stage in stages]
+        self.StageHeats = []
+        self.SubcoolingDeltaT = getattr(column, "TotalCondenserSubcoolingDeltaT", 0.0)
+        self.CondenserSpec, self.ReboilerSpec = column.Specs["C"], column.Specs["R"]
+
+
+def describe(column, estimates):
     """Of DWSIM's estimates only the stages' pressures, efficiencies and heats are used."""
     feeds, draws = [], []
     for connection in column.MaterialStreams.Values:
@@ -22,17 +39,14 @@ def solve_column(solver, column, estimates):
         place = {"name": stream.GraphicObject.Tag, "stage": column.StageIndex(connection.AssociatedStage)}
         behavior = connection.StreamBehavior.ToString()
         if behavior == "Feed":
-            feeds.append((place, stream))
+            feeds.append(dict(place, id=stream.Name))
         elif behavior == "Sidedraw":
             draws.append(dict(place, phase=connection.StreamPhase.ToString(), flow=connection.FlowRate.Value))
-    host = package.Package(column.PropertyPackage, feeds[0][1], column)
-    names = streams.compound_names(feeds[0][1])
     # An absorption column has neither flag, and neither end.
     has_condenser = not getattr(column, "ReboiledAbsorber", True)
     has_reboiler = not getattr(column, "RefluxedAbsorber", True)
-    request = {
-        "package": host.describe(),
-        "feeds": [dict(place, stream=streams.read(stream, names, host.package)) for place, stream in feeds],
+    return {
+        "feeds": feeds,
         "draws": draws,
         "pressures": list(estimates.StagePressures),
         "efficiencies": list(estimates.StageEfficiencies),
@@ -43,9 +57,19 @@ def solve_column(solver, column, estimates):
         "condenser_spec": _spec(estimates.CondenserSpec) if has_condenser else None,
         "reboiler_spec": _spec(estimates.ReboilerSpec) if has_reboiler else None,
     }
+
+
+def solve_column(solver, column, estimates):
+    request = describe(column, estimates)
+    feeds = [column.FlowSheet.SimulationObjects[feed["id"]] for feed in request["feeds"]]
+    host = package.Package(column.PropertyPackage, feeds[0], column)
+    names = streams.compound_names(feeds[0])
+    request["package"] = host.describe()
+    for feed, stream in zip(request["feeds"], feeds):
+        feed["stream"] = streams.read(stream, names, host.package)
     reply = link.request("solve_column", request, host)
     for number, state in reply["inlets"].items():
-        streams.correct(feeds[int(number)][1], state, names, host.package)
+        streams.correct(feeds[int(number)], state, names, host.package)
     for spec, key in ((estimates.CondenserSpec, "condenser_spec"), (estimates.ReboilerSpec, "reboiler_spec")):
         if request[key]:
             spec.CalculatedValue = request[key]["value"]

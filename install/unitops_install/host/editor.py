@@ -29,6 +29,7 @@ class Editor(object):
             self.is_ready = form["ready"]
             self.set_status = self.panel.note(form["status"])
             self.is_outdated = False
+            self.unit.actions.add_to(self.panel)
             for control in form["controls"]:
                 if not control.get("fold") or self.unit.unfolded.get(control["fold"]):
                     self._add(control)

@@ -5,8 +5,9 @@ clr.AddReference("Avalonia.Base")
 clr.AddReference("Avalonia.Controls")
 clr.AddReference("DWSIM.UI.Shared.Avalonia")
 
-from Avalonia.Controls import TabControl, TextBlock, ToolTip
+from Avalonia.Controls import TabControl, TextBlock, ToolTip, TopLevel
 from Avalonia.Input import Key
+from Avalonia.Platform.Storage import FilePickerSaveOptions, StorageProviderExtensions
 from Avalonia.Threading import Dispatcher, DispatcherPriority
 from DWSIM.UI.Shared.Avalonia import AvaloniaEditorExtensions as Rows
 from DWSIM.UI.Shared.Avalonia import AvaloniaEditorPanel
@@ -79,4 +80,16 @@ class Panel(object):
         ToolTip.SetTip(box, control["help"] or None)
 
     def button(self, control, changed):
-        Rows.CreateAndAddButtonRow(self.rows, control["label"], None, lambda button, event: changed(None))
+        button = Rows.CreateAndAddButtonRow(self.rows, control["label"], None, lambda *event: changed(None))
+        ToolTip.SetTip(button, control["help"] or None)
+
+    def ask_path(self, name, chosen):
+        """Calls `chosen` with the file to be written, unless the user cancels."""
+
+        def answered():
+            if not (asked.IsFaulted or asked.IsCanceled) and asked.Result is not None:
+                chosen(StorageProviderExtensions.TryGetLocalPath(asked.Result))
+
+        options = FilePickerSaveOptions(SuggestedFileName=name, DefaultExtension=name.rpartition(".")[2])
+        asked = TopLevel.GetTopLevel(self.rows).StorageProvider.SaveFilePickerAsync(options)
+        asked.GetAwaiter().OnCompleted(Action(answered))

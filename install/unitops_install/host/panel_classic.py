@@ -133,6 +133,14 @@ class Panel(object):
         self._add(box, control)
 
     def button(self, control, changed):
-        button = Forms.Button(Text=control["label"], AutoSize=True)
+        button = Forms.Button(Text=control["label"], AutoSize=True, UseMnemonic=False)
         button.Click += self.guarded(lambda: changed(None))
+        self.tips.SetToolTip(button, control["help"])
         self._add(button)
+
+    def ask_path(self, name, chosen):
+        """Calls `chosen` with the file to be written, unless the user cancels."""
+        pattern = "*." + name.rpartition(".")[2]
+        with Forms.SaveFileDialog(FileName=name, Filter="%s|%s" % (pattern, pattern)) as dialog:
+            if dialog.ShowDialog() == Forms.DialogResult.OK:
+                chosen(dialog.FileName)

@@ -76,4 +76,11 @@ class Panel(object):
         box.ToolTip = control["help"]
 
     def button(self, control, changed):
-        Common.CreateAndAddButtonRow(self.rows, control["label"], None, lambda button, event: changed(None))
+        button = Common.CreateAndAddButtonRow(self.rows, control["label"], None, lambda *event: changed(None))
+        button.ToolTip = control["help"]
+
+    def ask_path(self, name, chosen):
+        """Calls `chosen` with the file to be written, unless the user cancels."""
+        dialog = Forms.SaveFileDialog(FileName=name)
+        if dialog.ShowDialog(Forms.Application.Instance.MainForm) == Forms.DialogResult.Ok:
+            chosen(dialog.FileName)

@@ -1,4 +1,5 @@
 # What stands behind each unit on a flowsheet. Capitalised methods are DWSIM's members.
+import actions
 import last_calculation
 import link
 import manifest
@@ -34,6 +35,7 @@ class Unit(object):
         self._solved_with = ""
         self._drawn_with = None
         self._last = last_calculation.LastCalculation()
+        self.actions = actions.Actions(self)
         self.editor = None  # the one that was opened last
         self.unfolded = {}  # by title, whether a group of settings is open
         self.window = None  # the classic interface's editor
@@ -76,15 +78,18 @@ class Unit(object):
         if self.editor:
             self.editor.refresh()
 
-    def ask(self, name, **fields):
-        """A request about this unit. Settings in the reply replace its own."""
+    def request(self, **fields):
         flowsheet = self.target.FlowSheet
         compounds = flowsheet.SelectedCompounds.Values if flowsheet else []
         fields.setdefault(
             "system", measures.describe(flowsheet and flowsheet.FlowsheetOptions.SelectedUnitSystem)
         )
         fields["compounds"] = [package.describe_compound(constants) for constants in compounds]
-        reply = link.request(name, self._with_state(fields))
+        return self._with_state(fields)
+
+    def ask(self, name, **fields):
+        """A request about this unit. Settings in the reply replace its own."""
+        reply = link.request(name, self.request(**fields))
         if reply.get("settings", self.settings) != self.settings:
             self.settings, self._inputs = reply["settings"], None
             self._forget_result()
@@ -138,7 +143,9 @@ class Unit(object):
             if not self._result:
                 self.DeCalculate()
 
-    def _calculate(self, attached):
+    def calculation(self):
+        """The request that calculates the unit, and the host that answers its calls."""
+        attached = self.attached()
         feeds = [self._stream(port) for port in attached if port.is_input and not port.is_energy]
         if not feeds:
             raise link.Failure(self.ask("form")["status"])
@@ -148,7 +155,11 @@ class Unit(object):
         host = package.Package(self.target.PropertyPackage, feeds[0], self.target, outlets)
         names = streams.compound_names(feeds[0])
         inlets = {port.slot: self._read(port, names) for port in attached if port.is_input}
-        request = self._with_state({"package": host.describe(), "inlets": inlets})
+        return self._with_state({"package": host.describe(), "inlets": inlets}), host
+
+    def _calculate(self, attached):
+        request, host = self.calculation()
+        names = streams.compound_names(host.stream)
         wiring = self._wiring()
         reply = self._last.reply_to(request, host)
         if self.settings != request["settings"] or self._wiring() != wiring:
@@ -285,6 +296,9 @@ class Unit(object):
         return True
 
     # The flowsheet and the editors
+
+    def answer_script(self, text):
+        return wire.dumps(self.actions.from_script(wire.loads(text)))
 
     def CreateConnectors(self):
         ports.create(self.target.GraphicObject, self.declared)

@@ -10,6 +10,8 @@ from unitops_install.worker.protocol import VERSION, Channel, Host, Message
 
 # Each takes the request and the `Host`, and gives the reply.
 HANDLERS = {
+    "action": "unitops_install.worker.actions:run",
+    "actions": "unitops_install.worker.actions:offered",
     "calculate": "unitops_install.worker.calculation:calculate",
     "edit": "unitops_install.worker.editing:edit",
     "form": "unitops_install.worker.editing:form",

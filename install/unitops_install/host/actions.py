@@ -1,0 +1,163 @@
+# The buttons of a unit's editor. worker/actions.py says which there are, and what each is to do.
+import link
+import sheet_editing
+import sheet_reading
+from DWSIM.Interfaces import IFlowsheet
+from System import Action, Convert, Guid
+from System.Diagnostics import Process, ProcessStartInfo
+from System.IO import Directory, File, Path
+from System.Threading import Thread, ThreadStart
+
+UNDO = "undo"
+
+
+class Actions(object):
+    """Those of one unit. They outlast its editors, which DWSIM builds anew after each solve."""
+
+    def __init__(self, unit):
+        self.unit = unit
+        self.history = []  # for each change to the flowsheet, its name and the steps that undo it
+        self.chosen = {}  # each action's option
+        self.message = ""
+        self.is_busy = False
+
+    def offered(self):
+        fields = {"result": self.unit.result}
+        controls = self.unit.ask("actions", **self._about(sheet_reading.outline, fields))["controls"]
+        if self.history:
+            label = "Undo: %s" % self.history[-1][0]
+            controls.insert(0, {"name": UNDO, "label": label, "help": "", "options": []})
+        return controls
+
+    def _about(self, read, fields):
+        graphic = self.unit.target.GraphicObject
+        return dict(fields, sheet=read(self.unit.target.FlowSheet), id=graphic.Name, tag=graphic.Tag)
+
+    def _question(self, name, option):
+        """A function that gets the worker's reply, and that needs no window's thread."""
+        if name == UNDO:
+            if not self.history:
+                raise link.Failure("there is nothing to undo.")
+            return dict
+        fields, host = self.unit.calculation() if self.unit.result else ({}, None)
+        fields.update(action=name, option=option, result=self.unit.result)
+        request = self.unit.request(**self._about(sheet_reading.in_full, fields))
+        return lambda: link.request("action", request, host)
+
+    def _carry_out(self, name, reply):
+        """Changes the flowsheet, and gives what to tell the user."""
+        if name == UNDO:
+            sheet_editing.carry_out(self.unit, self.history[-1][1])
+            return "Undone: %s." % self.history.pop()[0]
+        if reply.get("steps"):
+            self.history.append((reply["change"], sheet_editing.carry_out(self.unit, reply["steps"])))
+        target = self.unit.target
+        for warning in reply.get("warnings", ()):
+            text = "%s: %s" % (target.GraphicObject.Tag, warning)
+            target.FlowSheet.ShowMessage(text, IFlowsheet.MessageType.Warning)
+        return "\n".join([reply.get("message", "")] + reply.get("warnings", [])).strip()
+
+    # With no window
+
+    def from_script(self, request):
+        flowsheet = self.unit.target.FlowSheet
+        if request["do"] == "describe":
+            return sheet_reading.in_full(flowsheet)
+        if request["do"] == "mentions":
+            return sheet_reading.mentions(flowsheet, request["ids"])
+        if request["do"] == "edit":
+            return len(sheet_editing.carry_out(self.unit, request["steps"]))
+        if request["do"] == "list":
+            return self.offered()
+        reply = self._question(request["action"], request["option"])()
+        return {"message": self._carry_out(request["action"], reply), "file": reply.get("file")}
+
+    # In an editor
+
+    def add_to(self, panel):
+        for control in self.offered():
+            self._add(panel, control)
+        if self.message:
+            panel.remark(self.message)
+            self.message = self.message if self.is_busy else ""
+
+    def _add(self, panel, control):
+        name, options = control["name"], control["options"]
+        if options:
+            if self.chosen.get(name) not in options:
+                self.chosen[name] = options[0]
+            choice = dict(control, label=control["option_label"], value=self.chosen[name])
+            panel.choice(choice, lambda option: self.chosen.update({name: option}))
+        panel.button(control, lambda value: self._press(panel, name, self.chosen.get(name)))
+
+    def _press(self, panel, name, option):
+        """The worker may have a search to repeat, so the window does not wait for it."""
+
+        def wait():
+            try:
+                reply = question()
+                finish = Action(lambda: self._finish(panel, name, reply))
+            except Exception as error:
+                cause = link.explain(error)
+                finish = Action(lambda: self._fail(cause))
+            self.is_busy = False
+            try:
+                self.unit.target.FlowSheet.RunCodeOnUIThread(finish)
+            except Exception:  # the flowsheet was closed; to raise on this thread would end DWSIM
+                pass
+
+        if self.is_busy:
+            return
+        try:
+            question = self._question(name, option)
+        except Exception as error:
+            self._fail(link.explain(error))
+            return
+        self.is_busy = True
+        self._say("Working...")
+        Thread(ThreadStart(wait), IsBackground=True).Start()
+
+    def _finish(self, panel, name, reply):
+        flowsheet, file = self.unit.target.FlowSheet, reply.get("file")
+        try:
+            message = self._carry_out(name, reply)
+            if name == UNDO or reply.get("steps"):
+                flowsheet.UpdateInterface()
+                flowsheet.UpdateOpenEditForms()
+            if file and file["open"]:
+                message = ("%s\n%s" % (_open(file), message)).strip()
+            self._say(message)
+            if file and not file["open"]:
+                panel.ask_path(file["name"], lambda path: self._save(file, path, message))
+        except Exception as error:
+            self._fail(link.explain(error))
+
+    def _save(self, file, path, message):
+        try:
+            File.WriteAllBytes(path, Convert.FromBase64String(file["content"]))
+            self._say(("Wrote %s.\n%s" % (path, message)).strip())
+        except Exception as error:
+            self._fail('"%s" cannot be written: %s' % (path, error))
+
+    def _fail(self, cause):
+        target = self.unit.target
+        text = "%s: %s" % (target.GraphicObject.Tag, cause)
+        target.FlowSheet.ShowMessage(text, IFlowsheet.MessageType.GeneralError)
+        self._say(cause[:1].upper() + cause[1:])
+
+    def _say(self, message):
+        self.message = message
+        if self.unit.editor:
+            self.unit.editor.refresh()
+
+
+def _open(file):
+    """In the system's own program for it: DWSIM 10 has no browser."""
+    folder = Directory.CreateDirectory(Path.Combine(Path.GetTempPath(), "unitops-%s" % Guid.NewGuid()))
+    path = Path.Combine(folder.FullName, file["name"])
+    File.WriteAllBytes(path, Convert.FromBase64String(file["content"]))
+    try:
+        Process.Start(ProcessStartInfo(path, UseShellExecute=True))
+    except Exception:
+        return "No program opens it. It is in %s." % path
+    return "Opened %s." % path

@@ -1,0 +1,90 @@
+# A flowsheet's objects and connections as plain data, for worker/sheet_plan.py.
+import package
+from System.Xml.Linq import XName
+
+_COLUMNS = ("DistillationColumn", "AbsorptionColumn")
+
+
+def links_from(graphic):
+    """Each as `ConnectObjects` takes it: both IDs, and both ports. An energy connector is port -1."""
+    connectors = list(enumerate(graphic.OutputConnectors)) + [(-1, graphic.EnergyConnector)]
+    for index, connector in connectors:
+        line = connector.AttachedConnector if connector.IsAttached else None
+        if line is not None and line.AttachedFrom.Name == graphic.Name:
+            yield [graphic.Name, line.AttachedTo.Name, index, line.AttachedToConnectorIndex]
+
+
+def outline(flowsheet):
+    """`drawings` are the boxes of tables, texts and charts."""
+    objects, links = {}, []
+    for item in flowsheet.SimulationObjects.Values:
+        graphic = item.GraphicObject
+        objects[graphic.Name] = {
+            "tag": graphic.Tag,
+            "kind": str(graphic.ObjectType),
+            "box": _box(graphic),
+            "active": graphic.Active,
+            "flipped": graphic.FlippedH,
+        }
+        links += links_from(graphic)
+    others = [g for g in flowsheet.GetSurface().DrawingObjects if not g.IsConnector and g.Name not in objects]
+    return {
+        "objects": objects,
+        "order": list(flowsheet.SimulationObjects.Keys),
+        "links": links,
+        "drawings": [_box(g) for g in others if str(g.ObjectType) != "GO_FloatingTable"],
+    }
+
+
+def _box(graphic):
+    return [float(graphic.X), float(graphic.Y), float(graphic.Width), float(graphic.Height)]
+
+
+def in_full(flowsheet):
+    """The outline, with the settings of DWSIM's own columns."""
+    sheet = outline(flowsheet)
+    keys = [key for key in sheet["order"] if sheet["objects"][key]["kind"] in _COLUMNS]
+    sheet["columns"] = {key: _column(flowsheet.SimulationObjects[key]) for key in keys}
+    sheet["compounds"] = [package.describe_compound(each) for each in flowsheet.SelectedCompounds.Values]
+    return sheet
+
+
+def _column(column):
+    import column_solver
+
+    objects, streams = column.FlowSheet.SimulationObjects, []
+    for connection in list(column.MaterialStreams.Values) + list(column.EnergyStreams.Values):
+        stream = objects[connection.StreamID] if objects.ContainsKey(connection.StreamID or "") else None
+        is_energy = stream is not None and stream.GraphicObject.IsEnergyStream
+        streams.append(
+            {
+                "id": stream and stream.Name,
+                "role": connection.StreamBehavior.ToString(),
+                "stage": column.StageIndex(connection.AssociatedStage),
+                "flow": stream
+                and (stream.EnergyFlow if is_energy else stream.Phases[0].Properties.molarflow),
+            }
+        )
+    is_whole = all(stream["id"] for stream in streams)
+    return {
+        "request": column_solver.describe(column, column_solver.AsEntered(column)) if is_whole else None,
+        "streams": streams,
+        "is_extractor": str(getattr(column, "OperationMode", "")) == "Extractor",
+        "tray_spacing": getattr(column, "TraySpacing", None),
+    }
+
+
+def mentions(flowsheet, keys):
+    """For each ID, the section and the name of all else in the flowsheet's file that holds it."""
+    found = {key: [] for key in keys}
+    for section in flowsheet.SaveToXML().Root.Elements():
+        place = section.Name.LocalName
+        for entry in section.Elements():
+            name = entry.Element(XName.Get("Name"))
+            name, text = "" if name is None else name.Value, entry.ToString()
+            if place == "GraphicObjects" and flowsheet.SimulationObjects.ContainsKey(name):
+                continue  # a connection
+            for key in keys:
+                if key != name and key in text:
+                    found[key].append([place, name])
+    return found
