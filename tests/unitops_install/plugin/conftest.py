@@ -39,6 +39,7 @@ class Pipette(UnitOperation):
     @dataclass(frozen=True, kw_only=True)
     class Result(UnitResult):
         process: int = figure("Process")
+        moment: float = figure("When it was calculated")
 
     def calculate(self, inlets, model, run):
         habit = self.parameters.habit
@@ -54,7 +55,7 @@ class Pipette(UnitOperation):
         for _ in range(6000 * (habit == "dawdle")):
             run.progress("dawdling", 0.5)
             time.sleep(0.05)
-        return self.Result(outlets={"outlet": inlets["inlet"]}, process=os.getpid())
+        return self.Result(outlets={"outlet": inlets["inlet"]}, process=os.getpid(), moment=time.monotonic())
 '''
 
 

@@ -102,6 +102,39 @@ def test_dwsim_itself_loads_our_units_and_one_from_another_package(environment, 
         assert misbehaviour["palette"][f"{name} (unitops)"] == dll
 
 
+def test_a_unit_is_calculated_again_after_any_change_and_not_otherwise(environment):
+    found = run(
+        environment,
+        """
+        from glassware import Pipette
+        from unitops_install.runtime import concrete
+        sheet = lpg_sheet()
+        sheet.add_builtin("H", "Heater", ["feed"], ["warm"], CalcMode="HeatAdded", DeltaQ=100.0)
+        unit = sheet.add_unit("P", Pipette(inlet="warm", outlet="out"))
+        package, feed = concrete(unit.native.PropertyPackage), sheet.streams["feed"]
+        propane = sheet.native.SelectedCompounds["Propane"]
+        changes = {
+            "first": lambda: None,
+            "nothing": lambda: None,
+            "outlet emptied": lambda: sheet.streams["out"].native.Clear(),
+            "setting": lambda: unit.set_property("seconds", 5),
+            "feed": lambda: feed.native.SetMolarFlow(100.000001),
+            "package's option": lambda: setattr(package, "IgnoreVaporFractionLimit", True),
+            "compound": lambda: setattr(propane, "IG_Enthalpy_of_Formation_25C", -2000.0),
+            "nothing again": lambda: None,
+        }
+        found, last = {}, None
+        for name, change in changes.items():
+            change()
+            sheet.solve()
+            assert abs(sheet.streams["out"].flow - 100) < 1e-5
+            found[name], last = unit.result()["moment"] != last, unit.result()["moment"]
+        """,
+    )
+    repeated = [name for name, is_calculated in found.items() if not is_calculated]
+    assert repeated == ["nothing", "outlet emptied", "nothing again"]
+
+
 def test_a_dead_worker_is_reported_and_replaced(misbehaviour):
     assert misbehaviour["1"].startswith("P: Python ended before it answered")
     assert isinstance(misbehaviour["2"], int)
