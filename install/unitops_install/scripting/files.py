@@ -10,7 +10,7 @@ from unitops.output_files import replacing
 from unitops_install.runtime import Engine, Net, net
 
 SUFFIXES = (".dwxmz", ".dwxml")
-_ROOT = "DWSIM_Simulation_Data"
+ROOT = "DWSIM_Simulation_Data"
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ def load(flowsheet: Net, path: Path, *, scripts: bool) -> ExtraContent:
         document = linq.XDocument.Load(net("System.IO").MemoryStream(system.Array[system.Byte](xml)))
     except system.Exception as error:
         raise InputError(f"this is not a DWSIM flowsheet: {error.Message}", source=str(path)) from None
-    if document.Root.Name.LocalName != _ROOT:
+    if document.Root.Name.LocalName != ROOT:
         raise InputError("this XML file is not a DWSIM flowsheet.", source=str(path))
     sections = [linq.XElement(section) for section in document.Root.Elements()]
     unlinked = {} if scripts else _unlink_scripts(document)
@@ -49,6 +49,7 @@ def load(flowsheet: Net, path: Path, *, scripts: bool) -> ExtraContent:
         causes = getattr(error, "InnerExceptions", [error])
         reasons = dict.fromkeys(cause.GetBaseException().Message for cause in causes)
         raise InputError(f"DWSIM cannot open it: {' '.join(reasons)}", source=str(path)) from None
+    _restore_order(flowsheet, sections)
     flowsheet.FilePath = flowsheet.Options.FilePath = str(path.resolve())
     return ExtraContent(sections, attachments, unlinked)
 
@@ -78,6 +79,11 @@ def save(engine: Engine, flowsheet: Net, path: Path, extra: ExtraContent) -> Non
             draft.write_bytes(xml)
 
 
+def read_xml(path: Path) -> bytes:
+    """Without DWSIM."""
+    return _read(path)[0]
+
+
 def _read(path: Path) -> tuple[bytes, dict[str, bytes]]:
     require_suffix(path)
     try:
@@ -99,6 +105,17 @@ def _read(path: Path) -> tuple[bytes, dict[str, bytes]]:
 
 def _child(element: Net, name: str) -> Net:
     return element.Element(net("System.Xml.Linq").XName.Get(name))
+
+
+def _restore_order(flowsheet: Net, sections: list[Net]) -> None:
+    """DWSIM loads the objects in parallel, so that their order would differ from one time to the next."""
+    listed = (item for s in sections if s.Name.LocalName == "SimulationObjects" for item in s.Elements())
+    places = {name.Value: k for k, item in enumerate(listed) if (name := _child(item, "Name")) is not None}
+    objects = flowsheet.SimulationObjects
+    entries = sorted(objects, key=lambda entry: places.get(entry.Key, len(places)))
+    objects.Clear()
+    for entry in entries:
+        objects.Add(entry.Key, entry.Value)
 
 
 def _scripts(document: Net) -> list[Net]:

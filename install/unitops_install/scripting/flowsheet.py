@@ -17,7 +17,13 @@ from unitops_install import runtime
 from unitops_install.locate import find_dwsim
 from unitops_install.runtime import Net, concrete, net
 from unitops_install.scripting import compounds, files, graph, logical, own_units, windowless
-from unitops_install.scripting.objects import DwsimEnergyStream, DwsimObject, DwsimStream, DwsimUnit
+from unitops_install.scripting.objects import (
+    DwsimEnergyStream,
+    DwsimObject,
+    DwsimStream,
+    DwsimUnit,
+    ignored_solver_warning,
+)
 
 Folder = str | os.PathLike[str] | None
 _Kind = TypeVar("_Kind", bound=DwsimObject)
@@ -46,7 +52,7 @@ class DwsimFlowsheet:
         self._model_warnings: list[str] = []
         self._is_solved = False
         self._extra = files.ExtraContent()
-        self._added: list[str] = []
+        self._added: list[str] = []  # IDs
 
     @classmethod
     @interruptible
@@ -205,7 +211,7 @@ class DwsimFlowsheet:
             windowless.run_solver(self.native, seconds)
         finally:
             logged = (entry.text for entry in windowless.take_log(self.native) if entry.level == "Warning")
-            self.warnings = tuple(dict.fromkeys([*self._model_warnings, *self._extra.warnings(), *logged]))
+            self.warnings = tuple(dict.fromkeys([*self._standing_warnings(), *logged]))
         if faults := list(logical.unreported_faults(self.native)):
             raise NoSolutionError("\n".join(faults))
         self._is_solved = True
@@ -233,17 +239,48 @@ class DwsimFlowsheet:
         return _STREAM_CLASSES.get(str(item.GraphicObject.ObjectType), DwsimUnit)(self, concrete(item))
 
     def _all(self, wanted: type[_Kind]) -> dict[str, _Kind]:
-        items = map(self._wrap, self.native.SimulationObjects.Values)
-        return {item.name: item for item in items if isinstance(item, wanted)}
+        """By `name`, which tells apart those that share a tag."""
+        wrapped = map(self._wrap, self.native.SimulationObjects.Values)
+        items = [item for item in wrapped if isinstance(item, wanted)]
+        tags, named = {item.name for item in items}, dict[str, _Kind]()
+        for item in items:
+            number = 1
+            while item.name in named or (number > 1 and item.name in tags):
+                number += 1
+                item._suffix = f" ({number})"
+            named[item.name] = item
+        return named
 
     def _has(self, name: str) -> bool:
-        return self.native.GetFlowsheetSimulationObject(name) is not None
+        if self.native.GetFlowsheetSimulationObject(name) is not None:
+            return True
+        return name.endswith(")") and name in {**self.streams, **self.energy_streams, **self.units}
+
+    def _standing_warnings(self) -> Iterator[str]:
+        """Those that hold however the solve goes."""
+        yield from (*self._model_warnings, *self._extra.warnings())
+        units = self.units
+        for name, unit in units.items():
+            if warning := ignored_solver_warning(unit):
+                yield f"{name}: {warning}"
+        kinds: dict[str, Mapping[str, DwsimObject]] = {
+            "streams": self.streams,
+            "energy streams": self.energy_streams,
+            "units": units,
+        }
+        for kind, named in kinds.items():
+            if renamed := [f'"{name}"' for name, item in named.items() if item._suffix]:
+                yield f"Some {kind} share a tag. Here the later ones are {', '.join(renamed)}."
 
     def _find(self, name: str, wanted: type[_Kind]) -> _Kind:
         item = self.native.GetFlowsheetSimulationObject(name)
-        if item is None or not isinstance(found := self._wrap(item), wanted):
-            raise InputError(f'the flowsheet has no "{name}".{did_you_mean(name, self._all(wanted))}')
-        return found
+        if item is not None and isinstance(found := self._wrap(item), wanted):
+            return found
+        every = [*self.units.items(), *self.energy_streams.items(), *self.streams.items()]
+        named = {key: each for key, each in every if isinstance(each, wanted)}
+        if name not in named:
+            raise InputError(f'the flowsheet has no "{name}".{did_you_mean(name, named)}')
+        return named[name]
 
     def _require_free(self, name: str) -> None:
         if not name or self._has(name):
@@ -262,7 +299,7 @@ class DwsimFlowsheet:
         return concrete(added)
 
     def _register(self, name: str) -> None:
-        self._added.append(name)
+        self._added.append(self.native.GetFlowsheetSimulationObject(name).Name)
         self._changed()
 
     @contextmanager
@@ -273,7 +310,7 @@ class DwsimFlowsheet:
             yield
         except Exception:
             while len(self._added) > kept:
-                graphic = self.native.GetFlowsheetSimulationObject(self._added.pop()).GraphicObject
+                graphic = self.native.SimulationObjects[self._added.pop()].GraphicObject
                 self.native.DeleteSelectedObject(None, None, graphic, False, False)
             raise
 

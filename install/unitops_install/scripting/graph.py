@@ -48,12 +48,12 @@ def detach(flowsheet: Net, stream: Net) -> tuple[str, int]:
 
 
 def sources(flowsheet: Net) -> dict[str, list[str]]:
-    """For each object's name, those that must be calculated before it. A recycle block cuts a loop."""
+    """For each object's ID, those that must be calculated before it. A recycle block cuts a loop."""
     upstream = {}
     for item in flowsheet.SimulationObjects.Values:
         graphic = item.GraphicObject
         feeding = [port.AttachedConnector.AttachedFrom for port in graphic.InputConnectors if port.IsAttached]
-        upstream[graphic.Tag] = [other.Tag for other in feeding if str(other.ObjectType) not in _RECYCLES]
+        upstream[graphic.Name] = [other.Name for other in feeding if str(other.ObjectType) not in _RECYCLES]
     return upstream
 
 
@@ -62,13 +62,13 @@ def find_loop(flowsheet: Net) -> list[str]:
     try:
         TopologicalSorter(sources(flowsheet)).prepare()
     except CycleError as error:
-        return error.args[1][:-1]
+        return [flowsheet.SimulationObjects[key].GraphicObject.Tag for key in error.args[1][:-1]]
     return []
 
 
 def arrange(flowsheet: Net, names: list[str]) -> None:
-    """Draw the named objects from left to right in the order of flow, below any others."""
-    graphics = {item.GraphicObject.Tag: item.GraphicObject for item in flowsheet.SimulationObjects.Values}
+    """Draw the objects with these IDs from left to right in the order of flow, below any others."""
+    graphics = {item.Name: item.GraphicObject for item in flowsheet.SimulationObjects.Values}
     top = max((g.Y + g.Height for name, g in graphics.items() if name not in names), default=0) + _MARGIN
     upstream = sources(flowsheet)
     upstream = {name: [other for other in upstream[name] if other in names] for name in names}
@@ -76,7 +76,13 @@ def arrange(flowsheet: Net, names: list[str]) -> None:
     left = float(_MARGIN)
     for layer in _layers(upstream):
         width = max(
-            [_STEP_X, *(max(_LETTER_WIDTH * len(name), graphics[name].Width + _GAP) for name in layer)]
+            [
+                _STEP_X,
+                *(
+                    max(_LETTER_WIDTH * len(graphics[name].Tag), graphics[name].Width + _GAP)
+                    for name in layer
+                ),
+            ]
         )
         wanted = {}
         for name in layer:

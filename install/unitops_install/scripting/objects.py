@@ -9,6 +9,7 @@ from thermo_adapters.models.protocol import PropertyModel
 from thermo_adapters.quantities.conversion import to_si
 from thermo_adapters.stream import Stream, read_conditions
 from unitops.display import Table
+from unitops_install.emit import COLUMN_SOLVER
 from unitops_install.palette import key_of
 from unitops_install.runtime import Net, doubles, net
 from unitops_install.scripting import own_units
@@ -43,12 +44,13 @@ class DwsimObject:
 
     def __init__(self, flowsheet: Owner, native: Net) -> None:
         self._flowsheet = flowsheet
+        self._suffix = ""  # which the flowsheet gives it, where its tag is not its own
         self.native = native
 
     @property
     def name(self) -> str:
-        """Its label on the drawing."""
-        return str(self.native.GraphicObject.Tag)
+        """Its tag on the drawing. Of streams, or of units, that share one, the second is "tag (2)"."""
+        return str(self.native.GraphicObject.Tag) + self._suffix
 
     def properties(self) -> list[str]:
         """The names that `get_property`, `set_property` and an Adjust take."""
@@ -225,6 +227,8 @@ class DwsimUnit(DwsimObject):
             place = f"{self.name}.{name}"
             if name not in known:
                 raise InputError(Problem(place, f"there is no such setting.{did_you_mean(name, known)}"))
+            if name == "SolvingMethodName" and value == COLUMN_SOLVER and (why := why_not_our_solver(self)):
+                raise InputError(Problem(place, why))
             setattr(self.native, name, _as_member(known[name].PropertyType, value, place))
         self._flowsheet._changed()
 
@@ -258,6 +262,24 @@ class DwsimUnit(DwsimObject):
     def energy_imbalance(self) -> float:
         """DWSIM's own balance, in less out, in W. It counts only duties that have an energy stream."""
         return -float(self._solved().GetEnergyBalanceResidual()) * KILO
+
+
+def why_not_our_solver(unit: DwsimUnit) -> str:
+    """Why DWSIM would run a solver of its own where ours is chosen, or nothing if it would run ours."""
+    if str(unit.native.GraphicObject.ObjectType) != "AbsorptionColumn":
+        return ""
+    cure = (
+        "We have no liquid-liquid extractor."
+        if str(unit.native.OperationMode) == "Extractor"
+        else 'Put "Column (unitops)" in its place.'
+    )
+    return f'DWSIM ignores "{COLUMN_SOLVER}" in an absorption column, and runs Naphtali-Sandholm. {cure}'
+
+
+def ignored_solver_warning(unit: DwsimUnit) -> str:
+    """Nothing, unless our solver is chosen where DWSIM ignores it."""
+    is_chosen = getattr(unit.native, "SolvingMethodName", "") == COLUMN_SOLVER
+    return why_not_our_solver(unit) if is_chosen else ""
 
 
 def _is_narrow_boiling(stream: Stream) -> bool:

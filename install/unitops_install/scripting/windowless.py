@@ -28,6 +28,7 @@ from unitops_install.runtime import Engine, Net, net
 
 # DWSIM's solver keeps its state in static fields, so one flowsheet is solved at a time.
 _solver_lock = threading.Lock()
+_unstopped: list[Future[Net]] = []
 
 # The SolverMode that DWSIM's own interfaces use.
 _BACKGROUND_MODE = 1
@@ -97,8 +98,10 @@ def calculate(calculation: Callable[[], Net], time_limit: float) -> Net:
             outcome.set_exception(error)
 
     with _solver_lock:
+        if is_stuck():
+            raise DwsimError("an earlier calculation of DWSIM's does not stop. Start a new Python process.")
         # DWSIM reports success, and does nothing, while it thinks itself busy.
-        settings.CalculatorBusy = False
+        settings.CalculatorBusy = settings.CalculatorStopRequested = False
         settings.TaskCancellationTokenSource = net("System.Threading").CancellationTokenSource()
         # On its own thread, so that Ctrl+C reaches this one.
         threading.Thread(target=work, daemon=True).start()
@@ -119,7 +122,13 @@ def _stop(settings: Net, outcome: Future[Net]) -> None:
         if wait([outcome], pause).done:
             settings.CalculatorStopRequested = False
             return
+    _unstopped.append(outcome)
     raise DwsimError("DWSIM's solver does not stop when asked. Start a new Python process.")
+
+
+def is_stuck() -> bool:
+    """Whether a calculation that was asked to stop is still running."""
+    return not all(outcome.done() for outcome in _unstopped)
 
 
 @functools.cache
