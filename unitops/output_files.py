@@ -31,14 +31,21 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
             draft.unlink()
 
 
-def check_writable(path: str | os.PathLike[str]) -> None:
-    """Refuses a place where no file can go, so that a long run need not end by finding that out."""
+def check_writable(path: str | os.PathLike[str], original: str | os.PathLike[str] | None = None) -> None:
+    """Refuses a place where no file can go, so that a long run need not end by finding that out.
+
+    `original` is the file that the work is read from, which is never to be replaced.
+    """
     target = Path(os.path.realpath(path))
     try:
         if not target.parent.is_dir():
             raise InputError(f"there is no folder {Path(path).parent}. Create it first.", source=str(path))
         if target.exists() and not target.is_file():
             raise InputError("this is a folder or a device. Name a file.", source=str(path))
+        if original is not None and target.exists() and Path(original).exists() and target.samefile(original):
+            raise InputError(
+                "this is the original, which is left as it is. Name another file.", source=str(path)
+            )
     except OSError as error:
         raise InputError(f"the file cannot be written: {os_cause(error)}.", source=str(path)) from None
     if not os.access(target if target.exists() else target.parent, os.W_OK):

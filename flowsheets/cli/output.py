@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from unitops.printable import printable
 
 if TYPE_CHECKING:
+    from flowsheets.dwsim.run_saved import SolvedFlowsheet
     from flowsheets.solve.flowsheet import FlowsheetResult
     from unitops.contract import Progress
     from unitops.display import Table
@@ -18,8 +19,12 @@ if TYPE_CHECKING:
 
 def note(text: str) -> None:
     """Says something on standard error, in place of any progress line."""
-    _show_progress("")
+    clear_progress()
     print(text, file=sys.stderr, flush=True)
+
+
+def clear_progress() -> None:
+    _show_progress("")
 
 
 def _show_progress(line: str) -> None:
@@ -46,7 +51,7 @@ def progress_display() -> Iterator["Progress"]:
     try:
         yield show
     finally:
-        _show_progress("")
+        clear_progress()
 
 
 def print_tables(tables: Iterable["Table"], units: str = "metric") -> None:
@@ -56,12 +61,15 @@ def print_tables(tables: Iterable["Table"], units: str = "metric") -> None:
 
 
 def print_result(
-    result: "FlowsheetResult", as_json: bool = False, detail: bool = False, units: str = "metric"
+    result: "FlowsheetResult | SolvedFlowsheet",
+    as_json: bool = False,
+    detail: bool = False,
+    units: str = "metric",
 ) -> None:
     if as_json:
         print(json.dumps(result.to_dict(), indent=1))
         return
-    if title := printable(result.sheet.title):
+    if title := printable(result.sheet.title if hasattr(result, "sheet") else result.title):
         print(title, end="\n\n")
     print_tables((table for table in result.tables() if detail or not table.detail), units)
     for warning in result.warnings:

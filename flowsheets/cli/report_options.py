@@ -3,16 +3,16 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated, Protocol
 
 import typer
 
 from flowsheets.cli.output import note
 from thermo_adapters.errors import UnitOpsError
 
-if TYPE_CHECKING:
-    from flowsheets.dwsim.comparison import ComparisonResult
-    from flowsheets.solve.flowsheet import FlowsheetResult
+
+class Reportable(Protocol):
+    def report(self, path: Path, *, units: str) -> None: ...
 
 
 def _system(name: str) -> str:
@@ -32,7 +32,7 @@ Reports = Annotated[
 
 
 def write_reports(
-    result: "FlowsheetResult | ComparisonResult",
+    result: Reportable,
     paths: list[Path] | None,
     units: str,
     *others: Callable[[], None],
@@ -50,6 +50,6 @@ def write_reports(
         raise failures[0]
 
 
-def _write_report(result: "FlowsheetResult | ComparisonResult", path: Path, units: str) -> None:
+def _write_report(result: Reportable, path: Path, units: str) -> None:
     result.report(path, units=units)
     note(f"Wrote {path}.")

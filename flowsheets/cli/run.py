@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from flowsheets.cli.case_argument import AsJson, Case, Example, open_case
+from flowsheets.cli.case_argument import AsJson, Example, open_case
 from flowsheets.cli.export_options import (
     ExportTrain,
     FromUnit,
@@ -22,9 +22,16 @@ from flowsheets.cli.report_options import Reports, Units, write_reports
 from flowsheets.reports import check_report_path
 from thermo_adapters.errors import InputError
 
+_FLOWSHEETS = (".dwxmz", ".dwxml")  # `unitops_install` has them too, but takes long to import
+
 
 def run(
-    case: Case = None,
+    case: Annotated[
+        Path | None,
+        typer.Argument(
+            metavar="[FILE]", help="A case file, or a DWSIM flowsheet (.dwxmz, .dwxml).", show_default=False
+        ),
+    ] = None,
     example: Example = None,
     as_json: AsJson = False,
     detail: Annotated[bool, typer.Option("--detail", help="Print the long tables too.")] = False,
@@ -43,16 +50,22 @@ def run(
     from_unit: FromUnit = None,
     in_dwsim: Annotated[bool, typer.Option("--in-dwsim", help="Build and solve the case in DWSIM.")] = False,
     save: Annotated[
-        Path | None, typer.Option(metavar="FILE.dwxmz", help="With --in-dwsim, save the flowsheet.")
+        Path | None, typer.Option(metavar="FILE.dwxmz", help="Save the flowsheet that DWSIM solved.")
     ] = None,
     dwsim: DwsimFolder = None,
 ) -> None:
-    """Solve a case and print its results."""
+    """Solve a case, or a saved DWSIM flowsheet, and print its results."""
     for path in reports or ():
         check_report_path(path)
-    sheet = open_case(case, example)
     study: dict[str, Any] = {"workers": workers, "scheduler": scheduler, "checkpoint": checkpoint}
     study = {option: value for option, value in study.items() if value is not None}
+    if case is not None and example is None and case.suffix.lower() in _FLOWSHEETS:
+        for_cases = study | {"export-train": export_train, "rank": rank, "from-unit": from_unit}
+        if given := [option for option, value in for_cases.items() if value is not None]:
+            raise InputError(f"--{given[0]} is for a case file, not for a DWSIM flowsheet.")
+        _run_flowsheet(case, as_json, detail, units, reports, save, dwsim)
+        return
+    sheet = open_case(case, example)
     _require_together(
         in_dwsim, {"--save": save, "--dwsim": None if is_for_dwsim(export_train) else dwsim}, study
     )
@@ -71,6 +84,28 @@ def run(
     if not as_json:  # first, so that a report which cannot be written does not cost the result
         print_result(result, False, detail, units)
     write_reports(result, reports, units, partial(write_export, result, export_train, from_unit, rank, dwsim))
+    if as_json:
+        print_result(result, as_json)
+
+
+def _run_flowsheet(
+    path: Path,
+    as_json: bool,
+    detail: bool,
+    units: str,
+    reports: list[Path] | None,
+    save: Path | None,
+    dwsim: Path | None,
+) -> None:
+    from flowsheets.dwsim.run_saved import solve_saved
+
+    started = time.perf_counter()
+    with progress_display() as progress:
+        result = solve_saved(path, save, dwsim, progress)
+    note(f"Solved in {time.perf_counter() - started:.2f} s.")
+    if not as_json:
+        print_result(result, False, detail, units)
+    write_reports(result, reports, units)
     if as_json:
         print_result(result, as_json)
 

@@ -137,14 +137,6 @@ def start_from(column: Net, profile: Profile) -> None:
     column.UseLiquidFlowEstimates = column.UseVaporFlowEstimates = True
 
 
-def read_profile(column: Net) -> Profile:
-    """The stages of a solved column."""
-    vectors = (np.array(list(values)) for values in (column.Tf, column.Lf, column.Vf))
-    x, y = (np.array([list(row) for row in rows]) for rows in (column.xf, column.yf))
-    temperature, liquid, vapor = vectors
-    return Profile(temperature, liquid, vapor, x, y, np.array(list(column.P0)))
-
-
 def as_duties(column: Net, top: float, bottom: float) -> tuple[float | None, float | None]:
     """The condenser's and the reboiler's W into the column, from DWSIM's kW out of its end stages."""
     return (

@@ -1,16 +1,18 @@
 """Our rigorous columns beside DWSIM's own or, where there is no DWSIM, beside a shortcut design."""
 
 import os
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from flowsheets.dwsim import saved
-from flowsheets.dwsim.attempts import AttemptLog
+from flowsheets.dwsim.attempts import AttemptLog, one_line
 from flowsheets.dwsim.compared_columns import ComparedColumn, columns_of_case
-from flowsheets.dwsim.comparison import OURS, Answer, Comparison, ComparisonResult
+from flowsheets.dwsim.comparison import DWSIM, OURS, Answer, Comparison, ComparisonResult
 from flowsheets.dwsim.equivalent import solve_equivalent
-from flowsheets.solve.flowsheet import Flowsheet
+from flowsheets.dwsim.extract import case_of
+from flowsheets.solve.flowsheet import Flowsheet, from_dict
 from flowsheets.solve.loading import load
 from thermo_adapters.errors import Cancelled, DwsimError, InputError, NoSolutionError, Problem
 from thermo_adapters.interrupts import interruptible, whole_answers
@@ -18,7 +20,7 @@ from thermo_adapters.stream import Stream
 from unitops.contract import Progress
 from unitops.contract.unit import no_progress
 from unitops_install.locate import PATH_VARIABLE, find_dwsim
-from unitops_install.scripting import DwsimFlowsheet, files
+from unitops_install.scripting import DwsimFlowsheet, DwsimUnit, files
 from unitops_install.scripting.flowsheet import Folder
 from unitops_install.scripting.windowless import read_time_limit
 
@@ -39,7 +41,10 @@ def compare(
     seconds, progress = read_time_limit(time_limit), progress or no_progress
     if not isinstance(case, Flowsheet):
         if Path(case).suffix.lower() in files.SUFFIXES:
-            return _compare_saved(Path(case), dwsim, seconds, progress)
+            result = compare_saved(Path(case), dwsim, seconds, progress, retry=True)
+            if not result.units:
+                raise InputError(" ".join(["it has no column to compare.", *result.notes]), source=str(case))
+            return result
         case = load(case)
     if "sweep" in case.sections:
         raise InputError(
@@ -72,15 +77,37 @@ def _has_dwsim(folder: Folder) -> bool:
     return True
 
 
-def _compare_saved(path: Path, dwsim: Folder, time_limit: float, progress: Progress) -> ComparisonResult:
+def compare_saved(
+    path: Path, dwsim: Folder, time_limit: float, progress: Progress, *, retry: bool
+) -> ComparisonResult:
+    """Each column is compared on the feeds that the file holds. One that fails does not stop the rest."""
     progress("Starting DWSIM", None)
-    sheet = saved.open_with_results(path, dwsim, time_limit)
-    units = dict(saved.compare_builtin_columns(sheet, time_limit, progress))
-    compared, notes = saved.own_columns(sheet, progress)
-    units |= {column.name: _against_dwsim(column, dwsim, time_limit, progress) for column in compared}
-    if not units:
-        raise InputError(" ".join(["it has no column to compare.", *notes]), source=str(path))
+    sheet = DwsimFlowsheet.open(path, dwsim=dwsim)
+    builtin = [unit for unit in saved.builtin_columns(sheet) if not saved.is_extractor(unit)]
+    ours = [unit for unit in sheet.units.values() if unit.unit_type]
+    notes = [
+        f"{unit.name} is left out: it is a liquid-liquid extractor, and we have none."
+        for unit in filter(saved.is_extractor, saved.builtin_columns(sheet))
+    ]
+    notes += saved.solve_for_feeds(sheet, [*builtin, *ours], time_limit)
+    units = dict(saved.compare_builtin_columns(builtin, time_limit, progress, retry=retry))
+    for unit in ours:
+        try:
+            units |= _compare_own_unit(sheet, unit, dwsim, time_limit, progress)
+        except Cancelled:
+            raise
+        except (InputError, NoSolutionError, DwsimError) as error:
+            notes.append(f"{unit.name} is left out: {one_line(error)}")
     return ComparisonResult(path.name, "dwsim", units, notes)
+
+
+def _compare_own_unit(
+    sheet: DwsimFlowsheet, unit: DwsimUnit, dwsim: Folder, time_limit: float, progress: Progress
+) -> Iterator[tuple[str, Comparison]]:
+    """It is solved again on its own."""
+    case = from_dict(case_of(sheet, unit), source=unit.name)
+    for column in columns_of_case(case.solve(progress=progress), progress):
+        yield column.name, _against_dwsim(column, dwsim, time_limit, progress)
 
 
 def _against_dwsim(
@@ -91,13 +118,14 @@ def _against_dwsim(
     log.timed("Ours, on its own", partial(column.unit.solve, column.inlets))
     sheet = new_sheet()
     try:
-        log.timed("Ours, in DWSIM", our_unit_in(sheet, column).solve, warm_up=True)
+        log.timed(saved.OURS_IN_DWSIM, our_unit_in(sheet, column).solve, warm_up=True)
     except Cancelled:
         raise
     except (InputError, NoSolutionError) as error:
         log.notes.append(f"Our unit could not be timed in DWSIM: {error}")
     theirs = solve_equivalent(column.solution, new_sheet, time_limit, log)
-    return Comparison(Answer.of(OURS, column.solution), theirs, log.notes, log.seconds)
+    failures = {DWSIM: (log.failures or log.notes[-1:])[0]} if theirs is None else {}
+    return Comparison(Answer.of(OURS, column.solution), theirs, log.notes, log.seconds, failures=failures)
 
 
 def our_unit_in(sheet: DwsimFlowsheet, column: ComparedColumn) -> DwsimFlowsheet:

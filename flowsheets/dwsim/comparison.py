@@ -23,6 +23,9 @@ from unitops.printable import printable
 FORMAT = 1
 OURS, DWSIM = "Ours", "DWSIM"
 
+AGREEMENT_KELVIN, AGREEMENT_OF_DUTY = 0.5, 0.02
+AUDIT_LIMIT = 0.01  # DWSIM's default tolerances leave residuals of up to about a tenth of this
+
 _PROFILE_COLUMNS = {
     "temperature": ("T", "temperature"),
     "liquid_flow": ("L", "molar_flow"),
@@ -39,6 +42,21 @@ class Product(NamedTuple):
         return cls(stream.temperature, dict(zip(stream.model.names, stream.flows.tolist(), strict=True)))
 
 
+class Audit(NamedTuple):
+    """The worst relative residuals of a column's stages, as in `Check`, and of its specs."""
+
+    component_balance: float
+    energy_balance: float
+    equilibrium: float
+    specs: float = 0.0
+
+    @property
+    def faults(self) -> str:
+        """The residuals that are over the limit, in words. Nothing if the answer passes."""
+        named = zip(self._fields, self, strict=True)
+        return ", ".join(f"{k.replace('_', ' ')} {v:.2g}" for k, v in named if not v <= AUDIT_LIMIT)
+
+
 @dataclass(frozen=True)
 class Answer:
     """What one method found. Heat into a column is positive, and `figures` have no dimension."""
@@ -48,6 +66,7 @@ class Answer:
     duties: Mapping[str, float]
     figures: Mapping[str, float] = field(default_factory=dict)
     profiles: Sequence[Profile] = ()
+    audit: Audit | None = None  # which a shortcut design lacks
 
     @classmethod
     def of(cls, method: str, solution: Solution) -> Self:
@@ -55,7 +74,15 @@ class Answer:
         for i, pair in enumerate(zip(solution.condenser_duties, solution.reboiler_duties, strict=True)):
             duties |= end_duties(*pair, column=i if len(solution.profiles) > 1 else None)
         products = {name: Product.of(solution.stream(name)) for name in solution.products}
-        return cls(method, products, duties, profiles=solution.profiles)
+        return cls(method, products, duties, profiles=solution.profiles, audit=Audit(*solution.check))
+
+    @property
+    def faults(self) -> str:
+        return self.audit.faults if self.audit else ""
+
+    @property
+    def label(self) -> str:
+        return f"{self.method} (fails the audit)" if self.faults else self.method
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -64,6 +91,7 @@ class Answer:
             "duties": self.duties,
             "figures": self.figures,
             "profiles": [profile._asdict() for profile in self.profiles],
+            "audit": self.audit and self.audit._asdict(),
         }
 
 
@@ -78,17 +106,62 @@ def end_duties(
 
 @dataclass(frozen=True)
 class Comparison:
-    """Our rigorous answer for one unit, and another method's, which is None where it found none."""
+    """Our rigorous answer for one unit, and another method's. Each is None where its method found none.
 
-    ours: Answer
+    `failures` has the cause of that by method, or under "" why neither was tried. `caveats` are reasons
+    why two right answers could differ.
+    """
+
+    ours: Answer | None
     other: Answer | None
     notes: Sequence[str] = ()
     seconds: Mapping[str, float] = field(default_factory=dict)
+    package: str = ""  # of a saved flowsheet's column
+    failures: Mapping[str, str] = field(default_factory=dict)
+    caveats: Sequence[str] = ()
+
+    @classmethod
+    def left_out(cls, cause: str) -> Self:
+        return cls(None, None, failures={"": cause})
+
+    @property
+    def agrees(self) -> bool:
+        kelvin, share = self.temperature_difference, self.duty_difference or 0.0
+        return kelvin is not None and kelvin <= AGREEMENT_KELVIN and share <= AGREEMENT_OF_DUTY
+
+    @property
+    def verdict(self) -> str:
+        """In one line: whether the answers agree, and if not, which of them is at fault."""
+        if "" in self.failures:
+            return f"left out: {self.failures['']}"
+        ours, other = self.ours, self.other
+        findings = []
+        if ours and other:
+            gap = f"{self.temperature_difference:.2f} K"
+            if (share := self.duty_difference) is not None:
+                gap += f" and {100 * share:.2f}% of duty"
+            if self.agrees:
+                findings.append(f"they agree, within {gap}")
+            elif not (ours.faults or other.faults):
+                findings.append(f"they differ by {gap}" + ", and both pass the audit" * bool(other.audit))
+        if other and other.faults:
+            away = "" if self.agrees or not ours else f", and {gap} from ours"
+            findings.append(f"DWSIM's answer is unconverged ({other.faults}){away}")
+        if ours and ours.faults:
+            away = "" if self.agrees or not other or other.faults else f", and is {gap} from DWSIM's"
+            findings.append(f"ours fails the audit ({ours.faults}){away}")
+        if ours and (ours.faults or (other and not self.agrees)):
+            findings += self.caveats
+        if bool(ours) != bool(other) and not findings:
+            findings.append("ours solves it" if ours else "DWSIM solves it")
+        names = {OURS: "ours", DWSIM: "DWSIM's"}
+        findings += [f"{names[method]} fails: {cause.rstrip('.')}" for method, cause in self.failures.items()]
+        return "; ".join(findings) + "."
 
     @property
     def temperature_difference(self) -> float | None:
         """The largest, in K, of any product or stage."""
-        if self.other is None:
+        if self.ours is None or self.other is None:
             return None
         ours, other = self.ours, self.other
         gaps = [ours.products[name].temperature - p.temperature for name, p in other.products.items()]
@@ -101,22 +174,23 @@ class Comparison:
         """The largest, as a share of our duty."""
         shares = (
             [_share(self.ours.duties[name], duty) for name, duty in self.other.duties.items()]
-            if self.other
+            if self.ours and self.other
             else []
         )
         return max((abs(share) for share in shares if share is not None), default=None)
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            "ours": self.ours.to_dict(),
+            "ours": self.ours and self.ours.to_dict(),
             "other": self.other and self.other.to_dict(),
             "temperature_difference": self.temperature_difference,
             "duty_difference": self.duty_difference,
+            "verdict": self.verdict,
             "notes": self.notes,
         }
 
     def tables(self, name: str) -> list[Table]:
-        ours, other = self.ours, self.other or Answer("(no answer)", {}, {})
+        ours, other = (answer or Answer("(no answer)", {}, {}) for answer in (self.ours, self.other))
         groups: dict[tuple[str, str], Callable[[Answer], Mapping[str, float]]] = {
             ("Product temperatures", "temperature"): lambda a: {
                 k: p.temperature for k, p in a.products.items()
@@ -126,18 +200,22 @@ class Comparison:
             ("Design", ""): lambda answer: answer.figures,
         }
         tables = [
-            _side_by_side(f"{name}: {title}", dimension, {a.method: values(a) for a in (ours, other)})
+            _side_by_side(f"{name}: {title}", dimension, {a.label: values(a) for a in (ours, other)})
             for (title, dimension), values in groups.items()
-            if values(ours)
+            if values(self.ours or other)
         ]
         for i, (a, b) in enumerate(zip(ours.profiles, other.profiles, strict=False)):
             which = f" of column {i + 1}" if len(other.profiles) > 1 else ""
             tables.append(_profile_table(f"{name}: Stages{which}", {ours.method: a, other.method: b}))
+        if other.audit or (self.package and ours.audit):
+            headings = [Heading(key.replace("_", " ").capitalize()) for key in ("method", *Audit._fields)]
+            rows: list[list[Cell]] = [[a.method, *a.audit] for a in (ours, other) if a.audit]
+            tables.append(Table(f"{name}: Audit (relative residuals, limit {AUDIT_LIMIT:g})", headings, rows))
         return tables
 
     def plots(self, name: str) -> list[Plot]:
         """Our profiles as lines, with the other method's as points; and the two methods' duties."""
-        if self.other is None:
+        if self.ours is None or self.other is None:
             return []
         components, method = list(next(iter(self.ours.products.values())).flows), self.other.method
         plots = []
@@ -180,7 +258,9 @@ class ComparisonResult(Displayable):
         tables = [table for name, comparison in self.units.items() for table in comparison.tables(name)]
         headings = [Heading("Unit"), Heading("Temperature", "temperature_difference"), Heading("Duty")]
         rows: list[list[Cell]] = [
-            [name, c.temperature_difference, _percent(c.duty_difference, "")]
+            [name, None, None]
+            if c.other and c.other.faults and not c.agrees  # which is no answer to differ from
+            else [name, c.temperature_difference, _percent(c.duty_difference, "")]
             for name, c in self.units.items()
         ]
         return [*tables, Table("Largest differences", headings, rows)]
@@ -195,7 +275,13 @@ class ComparisonResult(Displayable):
 
     @property
     def warnings(self) -> list[str]:
-        return [*self.notes, *(f"{name}: {note}" for name, c in self.units.items() for note in c.notes)]
+        warnings = list(self.notes)
+        for name, c in self.units.items():
+            has_fault = any(answer and answer.faults for answer in (c.ours, c.other))
+            differs = c.ours and c.other and c.other.audit and not c.agrees
+            verdict = [c.verdict] if has_fault or differs or "" in c.failures else []
+            warnings += [f"{name}: {note}" for note in (*c.notes, *verdict)]
+        return warnings
 
     def summary(self, units: str = DEFAULT_SYSTEM) -> str:
         parts = [printable(self.title), summary(self.tables(), (), units), "\n".join(self.warnings)]
@@ -241,11 +327,12 @@ def _side_by_side(title: str, dimension: str, by_method: Mapping[str, Mapping[st
     headings = [Heading(""), *(Heading(method, dimension) for method in by_method)]
     headings.append(Heading("Difference", "temperature_difference" if in_kelvin else ""))
     rows: list[list[Cell]] = []
-    for label, value in ours.items():
+    for label in ours or other:
         gap: Cell = None
-        if label in other:
-            gap = round(other[label] - value, 3) if in_kelvin else _percent(_share(value, other[label]))
-        rows.append([label, value, other.get(label), gap])
+        if label in ours and label in other:
+            a, b = ours[label], other[label]
+            gap = round(b - a, 3) if in_kelvin else _percent(_share(a, b))
+        rows.append([label, ours.get(label), other.get(label), gap])
     return Table(title, headings, rows)
 
 

@@ -5,11 +5,14 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+
 from flowsheets.dwsim import builtin_column, builtin_specs
 from flowsheets.dwsim.attempts import AttemptLog
+from flowsheets.dwsim.builtin_answer import Stages, audit
 from flowsheets.dwsim.builtin_column import BUBBLE_POINT, NEWTON, SUM_RATES
 from flowsheets.dwsim.builtin_specs import BuiltinSpec
-from flowsheets.dwsim.comparison import DWSIM, Answer, Product, end_duties
+from flowsheets.dwsim.comparison import DWSIM, Answer, Audit, Product, end_duties
 from thermo_adapters.errors import InputError, NoSolutionError
 from thermo_adapters.stream import Stream
 from unitops.mesh.problem import Chain, Link
@@ -154,8 +157,9 @@ def _read(sheet: DwsimFlowsheet, solution: Solution, columns: Sequence[DwsimUnit
     streams = sheet.streams
     duties: dict[str, float] = {}
     products = {name: Product(streams[name].temperature, streams[name].flows) for name in solution.products}
-    for i, column in enumerate(columns):
-        native = column.native
-        ends = builtin_column.as_duties(native, native.CondenserDuty, native.ReboilerDuty)
-        duties |= end_duties(*ends, column=i if len(columns) > 1 else None)
-    return Answer(DWSIM, products, duties, profiles=[builtin_column.read_profile(c.native) for c in columns])
+    stages = [Stages.of_column(column.native) for column in columns]
+    for i, each in enumerate(stages):
+        duties |= end_duties(*each.duties, column=i if len(columns) > 1 else None)
+    audits = [audit(column.native, each) for column, each in zip(columns, stages, strict=True)]
+    worst = Audit(*np.max(audits, axis=0).tolist())
+    return Answer(DWSIM, products, duties, profiles=[each.profile for each in stages], audit=worst)

@@ -116,6 +116,11 @@ def solve_described(
     lines = filter(None, [case.title, *remarks, *built.plant.notes])
     sheet.native.FlowsheetOptions.SimulationComments = "\n".join(map(printable, lines))
     progress("Solving in DWSIM", None)
+    solve_and_save(sheet, save)
+    return read_result(built)
+
+
+def solve_and_save(sheet: DwsimFlowsheet, save: str | os.PathLike[str] | None) -> None:
     try:
         sheet.solve(time_limit=_TIME_LIMIT)
     except UnitOpsError as error:  # but not Ctrl-C, which leaves an earlier file as it was
@@ -125,7 +130,6 @@ def solve_described(
         raise type(error)(f"In DWSIM: {error}{saved}") from None
     if save is not None:
         sheet.save(save)
-    return read_result(built)
 
 
 def _beyond_dwsim(case: Flowsheet) -> Iterator[Problem]:

@@ -1,148 +1,186 @@
 """The columns of a saved DWSIM flowsheet: its own, which our solver calculates too, and ours."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
-from pathlib import Path
-
-import numpy as np
+from typing import TypeVar
 
 from flowsheets.dwsim import builtin_column
-from flowsheets.dwsim.attempts import AttemptLog
-from flowsheets.dwsim.compared_columns import ComparedColumn, columns_of_case
-from flowsheets.dwsim.comparison import DWSIM, OURS, Answer, Comparison, Product, end_duties
-from flowsheets.dwsim.extract import case_of
-from flowsheets.solve.flowsheet import from_dict
-from thermo_adapters.errors import InputError, NoSolutionError
+from flowsheets.dwsim.attempts import AttemptLog, one_line
+from flowsheets.dwsim.builtin_answer import Stages, feeds_of, has_free_reflux, read_answer
+from flowsheets.dwsim.builtin_column import BUBBLE_POINT, NEWTON
+from flowsheets.dwsim.comparison import DWSIM, OURS, Answer, Comparison
+from thermo_adapters.errors import Cancelled, DwsimError, InputError, NoSolutionError
+from unitops.columns.stage_warnings import TWO_LIQUIDS
 from unitops.contract import Progress
-from unitops.mesh.problem import Profile
 from unitops_install.emit import COLUMN_SOLVER
-from unitops_install.runtime import Net, net
+from unitops_install.runtime import Net, concrete, net
 from unitops_install.scripting import DwsimFlowsheet, DwsimUnit, windowless
-from unitops_install.scripting.flowsheet import Folder
 
-_START_SECONDS = 300.0  # our first solve may have to compile the solver
+OUR_SECONDS = 300.0  # our first solve may have to compile the solver
+OURS_IN_DWSIM = "Ours, in DWSIM"
+ESTIMATES = "DWSIM's estimates, which both times include"
 
-# The members of DWSIM's ColumnSolverOutputData, and where a solved column keeps each.
-_STAGE_VALUES = {
-    "StageTemperatures": "Tf",
-    "LiquidFlows": "Lf",
-    "VaporFlows": "Vf",
-    "LiquidCompositions": "xf",
-    "VaporCompositions": "yf",
-    "LiquidSideDraws": "LSSf",
-    "VaporSideDraws": "VSSf",
-}
+_Result = TypeVar("_Result")
 
 
-def open_with_results(path: Path, dwsim: Folder, time_limit: float) -> DwsimFlowsheet:
-    """Each column is compared on the feeds that the file holds. Without those, it is solved first."""
-    sheet = DwsimFlowsheet.open(path, dwsim=dwsim)
-    compared = [*_builtin_columns(sheet), *(unit for unit in sheet.units.values() if unit.unit_type)]
-    ports = [
-        port for unit in compared for port in unit.native.GraphicObject.InputConnectors if port.IsAttached
-    ]
-    feeds = [port.AttachedConnector.AttachedFrom for port in ports]
-    if all(feed.Calculated for feed in feeds if not feed.IsEnergyStream):
-        return sheet
-    chosen = {column.name: column.native.SolvingMethodName for column in _builtin_columns(sheet)}
-    for column in _builtin_columns(sheet):
-        if _is_distillation(column.native):
-            column.configure(SolvingMethodName=COLUMN_SOLVER)
-    try:
-        sheet.solve(time_limit=time_limit * len(compared))
-    except NoSolutionError as error:
-        raise type(error)(f"{path} was saved without results, and does not solve: {error}") from None
-    for name, method in chosen.items():
-        sheet.units[name].native.SolvingMethodName = method
-    return sheet
-
-
-def _builtin_columns(sheet: DwsimFlowsheet) -> list[DwsimUnit]:
+def builtin_columns(sheet: DwsimFlowsheet) -> list[DwsimUnit]:
+    """Its distillation and absorption columns, extractors among them."""
     units = sheet.units.values()
     return [unit for unit in units if str(unit.native.GraphicObject.ObjectType) in builtin_column.KINDS]
+
+
+def is_extractor(unit: DwsimUnit) -> bool:
+    return str(getattr(unit.native, "OperationMode", "")) == "Extractor"
 
 
 def _is_distillation(column: Net) -> bool:
     return str(column.GraphicObject.ObjectType) == builtin_column.KINDS[0]
 
 
-def _is_extractor(unit: DwsimUnit) -> bool:
-    return str(getattr(unit.native, "OperationMode", "")) == "Extractor"
+def has_feeds(unit: DwsimUnit) -> bool:
+    """Whether the file holds results for all that enters the unit."""
+    ports = (port for port in unit.native.GraphicObject.InputConnectors if port.IsAttached)
+    return all(f.Calculated or f.IsEnergyStream for f in (p.AttachedConnector.AttachedFrom for p in ports))
+
+
+def solve_for_feeds(sheet: DwsimFlowsheet, units: list[DwsimUnit], time_limit: float) -> list[str]:
+    """If the feeds of `units` have no results, solves the flowsheet with our solver. Gives any notes."""
+    if all(map(has_feeds, units)):
+        return []
+    columns = [unit.native for unit in builtin_columns(sheet) if _is_distillation(unit.native)]
+    chosen = [(column.SolvingMethodName, column.AutoUpdateInitialEstimates) for column in columns]
+    for column in columns:
+        column.SolvingMethodName, column.AutoUpdateInitialEstimates = COLUMN_SOLVER, False
+    try:
+        sheet.solve(time_limit=time_limit * len(units))
+    except Cancelled:
+        raise
+    except (InputError, NoSolutionError) as error:
+        return [f"The flowsheet was saved without results, and does not solve: {one_line(error)}"]
+    finally:
+        for column, settings in zip(columns, chosen, strict=True):
+            column.SolvingMethodName, column.AutoUpdateInitialEstimates = settings
+    return []
 
 
 def compare_builtin_columns(
-    sheet: DwsimFlowsheet, time_limit: float, progress: Progress
+    units: list[DwsimUnit], time_limit: float, progress: Progress, *, retry: bool
 ) -> Iterator[tuple[str, Comparison]]:
-    """Both solvers get the column as it was drawn, with the flowsheet's own property package."""
-    for unit in _builtin_columns(sheet):
-        if _is_extractor(unit):
-            continue
+    """Both solvers get each column as it was drawn, with the flowsheet's own property package.
+
+    With `retry`, DWSIM's starts again from our profile if it fails. Ours solves all the columns first,
+    since a solver of DWSIM's that will not stop ends all calculation in this process.
+    """
+    trials = [_Trial(unit, AttemptLog(unit.name, progress)) for unit in units]
+    for trial in trials:
+        trial.solve_by_ours()
+    for trial in trials:
+        trial.solve_by_dwsim(time_limit, retry)
+        yield trial.unit.name, trial.comparison()
+
+
+class _Trial:
+    """TestConvergence leaves a column's streams, and so the next column's feeds, as they are."""
+
+    def __init__(self, unit: DwsimUnit, log: AttemptLog) -> None:
+        self.unit, self._column, self._log = unit, unit.native, log
+        self._ours: Answer | None = None
+        self._theirs: Answer | None = None
+        self._refusal = self._our_failure = ""
+        self._caveats: list[str] = []
+        self._column.AutoUpdateInitialEstimates = False  # or one solver would start from the other's answer
+
+    def solve_by_ours(self) -> None:
+        column, log = self._column, self._log
+        if not has_feeds(self.unit):
+            self._refusal = "the file holds no results for its feeds."
+            return
         try:
-            yield unit.name, _compare_column(unit.native, time_limit, AttemptLog(unit.name, progress))
-        except NoSolutionError as error:
-            raise error.within(unit.name) from None
+            _calculate(partial(_refresh_feeds, column))
+            log.timed(ESTIMATES, partial(_calculate, partial(column.GetSolverInputData, False)))
+        except Cancelled:
+            raise
+        except (NoSolutionError, DwsimError) as error:
+            self._refusal = f"DWSIM cannot set it up: {one_line(error)}"
+            return
+        if has_free_reflux(column):
+            self._caveats.append("its two specs are product flows, which leave the reflux free")
+        try:
+            self._ours = self._our_answer()
+        except Cancelled:
+            raise
+        except (NoSolutionError, DwsimError) as error:
+            self._our_failure = one_line(error)
+            log.notes.append(f"Our solver failed: {self._our_failure}")
+
+    def _our_answer(self) -> Answer:
+        column, log = self._column, self._log
+        # Called directly, because DWSIM offers other solvers only to its distillation column.
+        solver = net("DWSIM.UnitOperations.UnitOperations").Column.ExternalColumnSolvers[COLUMN_SOLVER]
+
+        def solve() -> Net:
+            return solver.SolveColumn(column, column.GetSolverInputData(False))
+
+        log.announce(OURS_IN_DWSIM)
+        windowless.take_log(concrete(column.FlowSheet))
+        answer = read_answer(OURS, column, Stages.of_output(column, _calculate(solve)))
+        said = (
+            entry.text
+            for entry in windowless.take_log(concrete(column.FlowSheet))
+            if entry.level == "Warning"
+        )
+        warnings = [text.removeprefix(f"{column.GraphicObject.Tag}: ") for text in said]
+        log.notes += warnings
+        if any(warning.startswith(TWO_LIQUIDS) for warning in warnings):
+            self._caveats.append("we find two liquids, where DWSIM's column and its K-values have one")
+        # Timed as DWSIM's own solver is, with all that its column does before and after.
+        saved = column.SolvingMethodName, column.RefluxRatio
+        column.SolvingMethodName = COLUMN_SOLVER
+        try:
+            with suppress(NoSolutionError):
+                whole = column.TestConvergence if _is_distillation(column) else solve
+                log.timed(OURS_IN_DWSIM, partial(_calculate, whole))
+        finally:
+            column.SolvingMethodName, column.RefluxRatio = saved
+        return answer
+
+    def solve_by_dwsim(self, time_limit: float, retry: bool) -> None:
+        if self._refusal:
+            return
+        column = self._column
+        if column.SolvingMethodName == COLUMN_SOLVER:
+            column.SolvingMethodName = BUBBLE_POINT if _is_distillation(column) else NEWTON
+        limited = partial(windowless.calculate, column.TestConvergence, time_limit)
+        is_solved = self._log.succeeds(f"{column.SolvingMethodName} as saved", limited, repeat=True)
+        if not is_solved and retry and self._ours:
+            builtin_column.start_from(column, self._ours.profiles[0])
+            is_solved = self._log.succeeds(f"{column.SolvingMethodName} from our profile", limited)
+        if is_solved:
+            self._theirs = read_answer(DWSIM, column, Stages.of_column(column))
+
+    def comparison(self) -> Comparison:
+        log, package = self._log, self._column.PropertyPackage
+        if self._refusal:
+            return Comparison.left_out(self._refusal)
+        failures = {OURS: self._our_failure, DWSIM: "" if self._theirs else log.failures[0]}
+        return Comparison(
+            self._ours,
+            self._theirs,
+            log.notes,
+            log.seconds,
+            package=concrete(package).ComponentName,
+            failures={method: cause for method, cause in failures.items() if cause},
+            caveats=self._caveats,
+        )
 
 
-def _compare_column(column: Net, time_limit: float, log: AttemptLog) -> Comparison:
-    # Called directly, because DWSIM offers other solvers only to its distillation column.
-    solver = net("DWSIM.UnitOperations.UnitOperations").Column.ExternalColumnSolvers[COLUMN_SOLVER]
-
-    def solve() -> Net:
-        return solver.SolveColumn(column, column.GetSolverInputData(False))
-
-    limited = partial(windowless.calculate, solve, max(time_limit, _START_SECONDS))
-    output = log.timed("Ours, in DWSIM", limited, warm_up=True)
-    heats = list(output.StageHeats)
-    ours = _answer(OURS, column, [getattr(output, member) for member in _STAGE_VALUES], (heats[0], heats[-1]))
-    if column.SolvingMethodName == COLUMN_SOLVER:
-        column.SolvingMethodName = builtin_column.BUBBLE_POINT
-    # TestConvergence leaves the column's streams, and so the next column's feeds, as they are.
-    limited = partial(windowless.calculate, lambda: column.TestConvergence(), time_limit)
-    theirs = None
-    for start in ("as saved", "from our profile"):
-        if log.succeeds(f"{column.SolvingMethodName} {start}", limited):
-            values = [getattr(column, field) for field in _STAGE_VALUES.values()]
-            theirs = _answer(DWSIM, column, values, (column.CondenserDuty, column.ReboilerDuty))
-            break
-        builtin_column.start_from(column, ours.profiles[0])
-    return Comparison(ours, theirs, log.notes, log.seconds)
+def _calculate(work: Callable[[], _Result]) -> _Result:
+    return windowless.calculate(work, OUR_SECONDS)
 
 
-def _answer(method: str, column: Net, values: Sequence[Net], heats: tuple[float, float]) -> Answer:
-    T, L, V, x, y, liquid_draws, vapor_draws = (
-        np.array([item if isinstance(item, float) else list(item) for item in each]) for each in values
-    )
-    names, products = list(column.FlowSheet.SelectedCompounds.Keys), {}
-    for connection in column.MaterialStreams.Values:
-        stage = column.StageIndex(connection.AssociatedStage)
-        match str(connection.StreamBehavior), str(connection.StreamPhase):
-            case "Distillate", _:
-                stage, flows = 0, liquid_draws[0] * x[0]
-            case "OverheadVapor", _:
-                stage, flows = 0, V[0] * y[0]
-            case "BottomsLiquid", _:
-                stage, flows = -1, L[-1] * x[-1]
-            case "Sidedraw", phase:
-                flows = vapor_draws[stage] * y[stage] if phase == "V" else liquid_draws[stage] * x[stage]
-            case _:
-                continue
-        tag = column.FlowSheet.SimulationObjects[connection.StreamID].GraphicObject.Tag
-        products[tag] = Product(float(T[stage]), dict(zip(names, flows.tolist(), strict=True)))
-    profile = Profile(T, L, V, x, y, np.array([stage.P for stage in column.Stages]))
-    return Answer(method, products, end_duties(*builtin_column.as_duties(column, *heats)), profiles=[profile])
-
-
-def own_columns(sheet: DwsimFlowsheet, progress: Progress) -> tuple[list[ComparedColumn], list[str]]:
-    """Our units of the flowsheet, solved again on their own, and a note for each column left out."""
-    compared: list[ComparedColumn] = []
-    extractors = filter(_is_extractor, _builtin_columns(sheet))
-    notes = [f"{unit.name} is left out: we have no liquid-liquid extractor." for unit in extractors]
-    for unit in sheet.units.values():
-        if unit.unit_type is not None:
-            try:
-                case = from_dict(case_of(sheet, unit), source=unit.name)
-            except InputError as error:
-                notes.append(f"{unit.name} is left out: {error}")
-            else:
-                compared += columns_of_case(case.solve(progress=progress), progress)
-    return compared, notes
+def _refresh_feeds(column: Net) -> None:
+    """A file holds the enthalpies of the version that saved it. The phases are kept."""
+    for stream, _ in feeds_of(column):
+        if stream.GetMolarFlow() > 0:
+            stream.Calculate(False, True)

@@ -1,10 +1,10 @@
 """What a flowsheet shows beside its units' own results, as plain data."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 from flowsheets.case import paths
 from flowsheets.case.case import Case
@@ -12,9 +12,11 @@ from flowsheets.case.dimensions import parameter_dimension
 from flowsheets.case.feeds import MaterialFeed
 from flowsheets.reports.contents import Chapter, Contents
 from flowsheets.solve.result import SolvedCase
+from thermo_adapters.arrays import FloatArray
 from thermo_adapters.quantities.conversion import FlowRate
 from unitops.columns.presentation import liquid_labels
 from unitops.contract.check import TOLERANCE
+from unitops.contract.solids import SolidStream
 from unitops.display import Cell, Diagram, Edge, Heading, Node, Table, Value
 from unitops.display.data import DeferredRows
 
@@ -27,26 +29,48 @@ _STREAM_HEADINGS = {
 }
 
 
+class ShownStream(Protocol):
+    """What the tables read of a stream, beside the members that `_STREAM_HEADINGS` names."""
+
+    @property
+    def flow(self) -> float: ...
+
+    @property
+    def z(self) -> FloatArray: ...
+
+    @property
+    def flows(self) -> FloatArray: ...
+
+    @property
+    def liquids(self) -> Sequence["ShownStream"]: ...
+
+
 def stream_tables(result: SolvedCase) -> list[Table]:
-    """Compositions are a summary for the feeds and products, and a detail for the streams between units."""
-    streams, names = result.streams, result.sheet.model.names
     taken = {name for node in result.sheet.units.values() for name in node.inlets.values()}
-    outer = {name: s for name, s in streams.items() if name in result.sheet.feeds or name not in taken}
+    outer = [name for name in result.streams if name in result.sheet.feeds or name not in taken]
+    tables = material_tables(result.sheet.model.names, result.streams, outer, result.solids)
+    return tables + energy_tables(result.energy_flows())
+
+
+def material_tables(
+    names: Sequence[str],
+    streams: Mapping[str, ShownStream],
+    outer: Sequence[str],
+    solids: Mapping[str, SolidStream],
+) -> list[Table]:
+    """Compositions are a summary for the `outer` streams, the feeds and products, and else a detail."""
     first = Heading("Stream")
     tables = [
         Table(
             "Streams",
             [first, *_STREAM_HEADINGS.values()],
             [[name, *(getattr(s, key) for key in _STREAM_HEADINGS)] for name, s in streams.items()]
-            + [
-                [name, s.temperature, s.pressure, None, None, s.mass_flow]
-                for name, s in result.solids.items()
-            ],
+            + [[name, s.temperature, s.pressure, None, None, s.mass_flow] for name, s in solids.items()],
         ),
         Table(
             "Mole fractions of feeds and products",
             [Heading("Component"), *map(Heading, outer)],
-            [[component, *(float(s.z[i]) for s in outer.values())] for i, component in enumerate(names)],
+            [[component, *(float(streams[s].z[i]) for s in outer)] for i, component in enumerate(names)],
         ),
         Table(
             "Component flows",
@@ -63,16 +87,19 @@ def stream_tables(result: SolvedCase) -> list[Table]:
             for label, liquid in zip(liquid_labels(len(liquids)), liquids, strict=True)
         ]
         tables.insert(2, Table("Mole fractions in streams with two liquids", headings, rows))
-    if flows := result.energy_flows():
-        headings = [first, Heading("Duty", "power"), Heading("From"), Heading("To")]
-        rows = [
-            [name, f["duty"], f["from"], f["into"]]
-            if f["duty"] >= 0
-            else [name, -f["duty"], f["into"], f["from"]]
-            for name, f in flows.items()
-        ]
-        tables.append(Table("Energy streams", headings, rows))
     return tables
+
+
+def energy_tables(flows: Mapping[str, Mapping[str, Any]]) -> list[Table]:
+    """Of `SolvedCase.energy_flows`. Each is shown the way that its heat goes."""
+    headings = [Heading("Stream"), Heading("Duty", "power"), Heading("From"), Heading("To")]
+    rows = [
+        [name, f["duty"], f["from"], f["into"]]
+        if f["duty"] >= 0
+        else [name, -f["duty"], f["into"], f["from"]]
+        for name, f in flows.items()
+    ]
+    return [Table("Energy streams", headings, rows)] if rows else []
 
 
 def unit_tables(result: SolvedCase) -> Iterator[Table]:

@@ -6,13 +6,15 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Future
 from contextlib import contextmanager
-from typing import Protocol
+from typing import Protocol, TypeVar
 
 from flowsheets.studies.points import Batch, Point, solve_batch
 from thermo_adapters.errors import InputError, Problem
+
+_Result = TypeVar("_Result")
 
 _CONNECT_SECONDS = 10
 _WORKER_WAIT_SECONDS = 60
@@ -64,9 +66,12 @@ class LocalWorkers:
         return self._count
 
     def submit(self, job: bytes, points: Sequence[Point]) -> Future[Batch]:
+        return self.call(solve_batch, job, points)
+
+    def call(self, function: Callable[..., _Result], *arguments: object) -> Future[_Result]:
         try:
             with _interrupts_blocked():
-                future: Future[Batch] = self._pool.submit(solve_batch, job, points)
+                future: Future[_Result] = self._pool.submit(function, *arguments)
         except BrokenExecutor as error:
             future = Future()
             future.set_exception(error)

@@ -5,6 +5,7 @@ from unitops.columns.trace_gas import trace_gas_warnings
 from unitops.mesh.solution import Solution
 from unitops.size_limits import MAX_STAGES
 
+TWO_LIQUIDS = "Two liquids form"  # how each warning of them begins
 STAGE_NAMES = [f"stage {number}" for number in range(1, MAX_STAGES + 1)]
 
 
@@ -32,7 +33,7 @@ def _of_chain(solution: Solution, chain: int) -> list[str]:
     in_condenser = layout.condenser != "none" and 0 in liquids
     if in_condenser and not layout.decanter:
         warnings.append(
-            f"Two liquids form in the condenser ({places[0]}), and are refluxed together. "
+            f"{TWO_LIQUIDS} in the condenser ({places[0]}), and are refluxed together. "
             "A column's heavy_liquid outlet would draw the denser one."
         )
     elif layout.decanter and not in_condenser:
@@ -42,7 +43,7 @@ def _of_chain(solution: Solution, chain: int) -> list[str]:
         )
     if below := [stage for stage in liquids if stage or not in_condenser]:
         warnings.append(
-            f"Two liquids form at {listed(places, below)}. They are taken to be at equilibrium and to flow "
+            f"{TWO_LIQUIDS} at {listed(places, below)}. They are taken to be at equilibrium and to flow "
             "down together, which needs trays on which neither can collect."
         )
     return warnings
