@@ -3,6 +3,7 @@
 from thermo_adapters.errors import Problem
 
 MAX_STAGES = 1000
+MAX_MURPHREE = 2.0  # liquid that crosses a wide tray unmixed gives up to e - 1 at a stripping factor of 1
 MAX_PRODUCTS = 20
 MAX_UNITS = 500
 MAX_POINTS = 1_000_000  # of a sweep

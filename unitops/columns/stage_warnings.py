@@ -1,7 +1,10 @@
-"""What a user should know of the phases on a solved column's stages."""
+"""What a user should know of a solved column's stages."""
+
+import numpy as np
 
 from thermo_adapters.solids.warnings import listed, solids_warnings
 from unitops.columns.trace_gas import trace_gas_warnings
+from unitops.mesh.kernels.layout import MURPHREE
 from unitops.mesh.solution import Solution
 from unitops.size_limits import MAX_STAGES
 
@@ -10,7 +13,7 @@ STAGE_NAMES = [f"stage {number}" for number in range(1, MAX_STAGES + 1)]
 
 
 def stage_warnings(solution: Solution) -> list[str]:
-    """Of solids, of a second liquid, and of gas in a total condenser."""
+    """Of solids, of a second liquid, of gas in a total condenser, and of efficiencies that cannot hold."""
     return [warning for chain in range(len(solution.profiles)) for warning in _of_chain(solution, chain)]
 
 
@@ -45,5 +48,28 @@ def _of_chain(solution: Solution, chain: int) -> list[str]:
         warnings.append(
             f"{TWO_LIQUIDS} at {listed(places, below)}. They are taken to be at equilibrium and to flow "
             "down together, which needs trays on which neither can collect."
+        )
+    return warnings + _changed_efficiencies(solution, chain, places)
+
+
+def _changed_efficiencies(solution: Solution, chain: int, places: list[str]) -> list[str]:
+    """Where Murphree's relation would have made a mole fraction negative."""
+    murphree, span = solution.problem.chains[chain].murphree, solution.cascade.spans[chain]
+    if isinstance(murphree, int | float) and murphree == 1:
+        return []
+    asked, used = solution.cascade.network.stages[span, MURPHREE], 1 - solution.point.bypass[span]
+    change = (used - asked[:, None]) * (solution.profiles[chain].y > 0)
+    names, warnings = np.array(solution.problem.model.names), []
+    for j in np.flatnonzero((change > 1e-9).any(axis=1)):
+        which = ", ".join(names[change[j] > 1e-9])
+        warnings.append(
+            f"On {places[j]} the Murphree efficiency of {which} is {used[j].max():.3g}, not {asked[j]:g}. "
+            "So much vapour joins there that the lower one would carry off more than the stage receives."
+        )
+    if (lowered := change < -1e-9).any():
+        warnings.append(
+            f"The Murphree efficiency of {', '.join(names[lowered.any(axis=0)])} is 1 at "
+            f"{listed(places, np.flatnonzero(lowered.any(axis=1)))}. The one given is above 1, and would "
+            "leave a negative mole fraction in the vapour, or next to none."
         )
     return warnings

@@ -127,7 +127,7 @@ class Solution:
         model, p = self.problem.model, self.products[name]
         profile, stage = self.profiles[p.chain], self.cascade.spans[p.chain][p.stage]
         _, efficiency, subcooling, _ = self.cascade.network.stages[stage].tolist()
-        if efficiency < 1:  # it does not leave at equilibrium
+        if efficiency != 1:  # it does not leave at equilibrium
             conditions = {"pressure": p.pressure, "enthalpy": p.enthalpy, "near": p.temperature}
             return Stream.at(model, p.flow, p.composition, **conditions)
         x, y = profile.x[p.stage], (profile.x if subcooling else profile.y)[p.stage]

@@ -8,7 +8,7 @@ import numpy as np
 from thermo_adapters.errors import InputError, Problem, did_you_mean
 from unitops.mesh.problem import Chain, ColumnProblem, Spec
 from unitops.mesh.spec_equations import COMPONENT_KINDS, DUTIES, FRACTIONS, KINDS, PRODUCT_KINDS
-from unitops.size_limits import MAX_STAGES
+from unitops.size_limits import MAX_MURPHREE, MAX_STAGES
 
 
 def require_well_posed(problem: ColumnProblem) -> None:
@@ -61,8 +61,10 @@ def _chain_problems(chain: Chain, components: int) -> Iterator[Problem]:
             "pressure", f"give a pressure above zero for each of {min_stages} to {MAX_STAGES} stages."
         )
     efficiency = np.asarray(chain.murphree)
-    if efficiency.shape not in ((), (N,)) or not ((efficiency > 0) & (efficiency <= 1)).all():
-        yield Problem("murphree", "give one efficiency above 0 and up to 1, or one for each stage.")
+    if efficiency.shape not in ((), (N,)) or not ((efficiency > 0) & (efficiency <= MAX_MURPHREE)).all():
+        yield Problem(
+            "murphree", f"give one efficiency above 0 and up to {MAX_MURPHREE:g}, or one for each stage."
+        )
     if chain.subcooling and not (chain.condenser == "total" and chain.subcooling > 0):
         yield Problem("subcooling", "it must be positive, and needs a total condenser.")
     places = [*chain.heaters, *(feed.stage for feed in chain.feeds), *(draw.stage for draw in chain.draws)]

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from typing import ClassVar, Literal
+from typing import Annotated, ClassVar, Literal
 
 from thermo_adapters.models.protocol import PropertyModel
 from unitops.columns.rigorous.specs import (
@@ -18,7 +18,6 @@ from unitops.columns.rigorous.specs import (
 )
 from unitops.contract import (
     Count,
-    Efficiency,
     Field,
     Flow,
     Group,
@@ -31,8 +30,11 @@ from unitops.contract import (
     TemperatureDifference,
     UnitParameters,
 )
-from unitops.size_limits import MAX_STAGES
+from unitops.contract.parameters import Positive
+from unitops.size_limits import MAX_MURPHREE, MAX_STAGES
 from unitops.sizing.parameters import SizingParameters
+
+_Murphree = Annotated[Positive, Field(le=MAX_MURPHREE)]
 
 
 class Feed(Row):
@@ -91,7 +93,7 @@ class _Layout(UnitParameters):
     feeds: tuple[Feed, ...] = Field(min_length=1, description="Feeds")
     heaters: tuple[StageHeater, ...] = Field((), description="Side reboilers and coolers")
     side_draws: tuple[SideDraw, ...] = Field((), description="Side draws")
-    murphree: Efficiency | tuple[Efficiency, ...] = Field(
+    murphree: _Murphree | tuple[_Murphree, ...] = Field(
         1.0,
         title="Murphree tray efficiency",
         description="Vapour efficiency of the trays, or a list with one for each stage or each tray",

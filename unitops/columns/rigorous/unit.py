@@ -28,7 +28,6 @@ from unitops.contract import (
 )
 from unitops.display.systems import quantity_text
 from unitops.equipment.composite import require_no_cross
-from unitops.mesh.kernels.layout import MURPHREE
 from unitops.mesh.problem import Chain, ColumnProblem, Decanter, Draw, Spec, StageFeed
 from unitops.mesh.solution import Solution
 from unitops.mesh.solver import find_solution
@@ -104,8 +103,6 @@ class Column(UnitOperation[ColumnResult]):
                 taken = solution.energy_stream(row.stage - 1, duty)
                 require_no_cross(inlets[slot("heater_supplies", k)], taken, slot("heaters", k))
         warnings += stage_warnings(solution)
-        if p.murphree != 1:
-            warnings += _raised_efficiencies(solution)
         return _result(p, solution, joins_top, duties, warnings)
 
 
@@ -127,26 +124,9 @@ def _efficiencies(p: ColumnParameters, warnings: list[str]) -> float | FloatArra
             )
     else:
         efficiency[p.trays] = p.murphree
-    if efficiency[-1] < 1:
+    if efficiency[-1] != 1:
         warnings.append("The last stage is at equilibrium, since Murphree's efficiency needs a stage below.")
     return efficiency
-
-
-def _raised_efficiencies(solution: Solution) -> list[str]:
-    """A warning for each stage where Murphree's relation would have made a mole fraction negative."""
-    asked, used = solution.cascade.network.stages[:, MURPHREE], 1 - solution.point.bypass
-    raised, names = (
-        (used > asked[:, None] + 1e-9) & (solution.profiles[0].y > 0),
-        solution.problem.model.names,
-    )
-    warnings = []
-    for j in np.flatnonzero(raised.any(axis=1)):
-        which = ", ".join(names[i] for i in np.flatnonzero(raised[j]))
-        warnings.append(
-            f"On stage {j + 1} the Murphree efficiency of {which} is {used[j].max():.3g}, not {asked[j]:g}. "
-            "So much vapour joins there that the lower one would carry off more than the stage receives."
-        )
-    return warnings
 
 
 def _stage_feeds(

@@ -23,6 +23,9 @@ SUM_X, SUM_Y, ENERGY = 0, 1, 2
 
 # Columns of `Network.stages`. VAPOR_FED (mol/s) guides the start only.
 PRESSURE, MURPHREE, SUBCOOLING, VAPOR_FED = 0, 1, 2, 3
+# Where an efficiency above 1 would leave less than this share of K x in the vapour, the component is taken to
+# be at equilibrium. It stays so up to the second share, or the iteration could flip between the two.
+OVERSHOOT_BEGINS, OVERSHOOT_ENDS = 0.05, 0.15
 # Bits of `Network.roles`. The duty of a FREE_DUTY stage is a result, so it has no energy balance.
 TOP, BOTTOM, FREE_DUTY, TOTAL_CONDENSER, DECANTER = 1, 2, 4, 8, 16
 

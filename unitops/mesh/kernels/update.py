@@ -59,6 +59,12 @@ def solve_component_balances(
                 received = source + V_below * old[j + 1, C + at.Y + i] + L_above * old[max(j - 1, 0), i]
                 if bypassed * (V + side_y) * old[j + 1, C + at.Y + i] > 0.999 * received:
                     bypassed = V_below / V
+            elif bypassed < 0.0:
+                # An efficiency above 1 can leave less than none of a heavy component in the vapour.
+                at_equilibrium = K[j, i] * old[j, i]
+                least = at.OVERSHOOT_ENDS if bypass[j, i] == 0.0 else at.OVERSHOOT_BEGINS
+                if (1.0 - bypassed - least) * at_equilibrium + bypassed * old[j + 1, C + at.Y + i] <= 0.0:
+                    bypassed = 0.0
             bypass[j, i] = bypassed
             by_x[j, i] = (1.0 - bypassed) * K[j, i] + bypassed * dy_dx[i]
             y_rest[j, i] = bypassed * y_offset[i]

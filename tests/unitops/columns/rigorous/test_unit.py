@@ -51,6 +51,22 @@ def test_murphree_efficiency_is_against_the_vapor_from_below(base, lpg, murphree
     assert not result.warnings
 
 
+def test_an_efficiency_above_one_holds_for_the_keys_and_is_one_where_it_would_give_less_than_none():
+    model = PengRobinson(["propane", "n-butane", "n-octane"], default_kij=0)
+    feed = Stream(
+        model, flows={"propane": 45, "n-butane": 45, "n-octane": 10}, pressure=12e5, vapor_fraction=0
+    )
+    specs, feeds = [u.RefluxRatio(3), u.ProductFlow("top", 45)], [u.Feed(feed, 6)]
+    result = u.Column(stages=12, pressure=12e5, feeds=feeds, specs=specs, murphree=1.3).solve()
+    T, _, _, x, y, P = result.profile
+    ideal = x * np.exp(model.evaluate(T, P, x, LIQUID).ln_phi - model.evaluate(T, P, y, VAPOR).ln_phi)
+    efficiency = (y[:-1] - y[1:]) / (ideal[:-1] - y[1:])
+    assert efficiency[1:, :2] == pytest.approx(1.3, rel=1e-5)
+    assert efficiency[1:5, 2] == pytest.approx(1.0, rel=1e-5)
+    [warning] = result.warnings
+    assert warning.startswith("The Murphree efficiency of n-octane is 1 at")
+
+
 def test_traces_close_and_absent_components_stay_absent():
     model = PengRobinson(["hydrogen", "methane", "ethane", "propane", "n-butane", "n-decane"], default_kij=0)
     flows = {"hydrogen": 1e-10, "ethane": 40, "propane": 1e-10, "n-butane": 60, "n-decane": 1e-10}
