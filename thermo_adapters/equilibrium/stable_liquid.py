@@ -232,7 +232,7 @@ def _test_points(
 def unstable_liquids(model: PropertyModel, T: FloatArray, P: FloatArray, x: FloatArray) -> IntArray:
     """Which of N liquids would split in two. Where the components allow no split, this costs nothing."""
     unstable = np.zeros(len(T), np.int64)
-    if model.miscible_above and T.min() < model.miscible_above:
+    if model.may_split(T, P, x):
         model.run_by_point(_test_points, model.immiscible_below, *writable(T, P, x), unstable)
     return unstable.nonzero()[0]
 

@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import combinations
-from typing import ClassVar
 
 import numpy as np
 
@@ -39,7 +38,7 @@ class ActivityModel(PropertyModel):
     sources: tuple[str, ...] = ("Vapour pressures and the liquids' properties come from the thermo library.",)
     pairs: FloatArray  # this and the next: see `excess_kernel`
     gases: FloatArray
-    _form: ClassVar[float]
+    _form: float
 
     def __init__(self, components: Sequence[str | Component], constants: Constants = None) -> None:
         super().__init__(components, constants)
@@ -59,14 +58,18 @@ class ActivityModel(PropertyModel):
                 "duties may be far out where there is much of it.",
             )
 
-    def _pack(self, pairs: FloatArray, sizes: FloatArray | None = None) -> None:
-        """Lays the model out as `activity_kernel` reads it, and then dissolves its gases."""
+    def _lay_out(self, pairs: FloatArray, sizes: FloatArray | None) -> None:
+        """Makes the arrays that `activity_kernel` reads."""
         ones, highest = np.ones(len(self.names)), self.data[TC].max()
         settings = np.outer([self._form, min(0.3 * highest, 200.0), max(0.8 * highest, 600.0)], ones)
         curves = np.array([np.concatenate(liquid[:5]) for liquid in self.liquids]).T
         parts = [self.data, settings, curves, size_rows(ones, ones) if sizes is None else sizes]
         self.data, self.pairs = np.ascontiguousarray(np.vstack(parts)), np.ascontiguousarray(pairs)
         self.gases = np.zeros((0, 2, PAIR_TERMS))
+
+    def _pack(self, pairs: FloatArray, sizes: FloatArray | None = None) -> None:
+        """Lays the model out, and then dissolves its gases."""
+        self._lay_out(pairs, sizes)
         solutions = dissolved_gases(self.components, self.pair_sources)
         self.gases = henry_corrections(self, solutions)
         self.warnings += gas_warnings(self, solutions)

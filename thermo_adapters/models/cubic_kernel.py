@@ -22,12 +22,14 @@ ENTHALPY_ZERO, ENTROPY_ZERO = 3, 4  # constants of integration of the ideal gas'
 CP = 5  # TERMS rows
 ROOT_A, ROOT_A_SLOPE = CP + TERMS, CP + TERMS + 1  # sqrt(a) = |ROOT_A - ROOT_A_SLOPE sqrt(T)|
 COVOLUME, DELTA_1, DELTA_2 = CP + TERMS + 2, CP + TERMS + 3, CP + TERMS + 4
-ONE_MINUS_KIJ = CP + TERMS + 5  # a row for each component
+ONE_MINUS_KIJ = CP + TERMS + 5  # a row for each component. As many may follow: see `_add_asymmetry`
 
 # Rows of the output.
 LN_PHI, LN_PHI_DT, LN_PHI_DP, PARTIAL_ENTHALPY = 0, 1, 2, 3
 _S, _S_T, _U, _U_T = 4, 5, 6, 7  # scratch: sqrt(A_i), its mixing sum, and T d/dT of each
-LN_PHI_DN = 8  # out[LN_PHI_DN + i, j] = n d(ln phi_i)/d(n_j), which is symmetric
+LN_PHI_DN = 8  # out[LN_PHI_DN + i, j] = n d(ln phi_i)/d(n_j), which is symmetric if kij is
+
+Derivatives = tuple[float, float, float, float, float]
 
 
 @portable
@@ -96,6 +98,33 @@ def compressibility(A: float, B: float, d1: float, d2: float, phase: np.int64) -
     return low if gibbs_gap < 0.0 else high
 
 
+@portable
+def _add_asymmetry(
+    data: FloatArray, T: float, P: float, x: FloatArray, wanted: np.int64, f: Derivatives, out: FloatArray
+) -> None:
+    """Adds -2 f s_i (sum of N_ij x_j s_j) to ln phi_i, where s is sqrt(A) and N_ij = (k_ij - k_ji) / 2.
+
+    A sees only the mean of k_ij and k_ji, but this ln phi_i takes k_ji alone. `f` holds the function f
+    and its derivatives by ln T, by ln P, by the pressure that a component adds, and by its covolume.
+    """
+    n = len(x)
+    value, by_T, by_P, by_pressure, by_covolume = f
+    for i in range(n):
+        row, v, v_T = ONE_MINUS_KIJ + n + i, 0.0, 0.0
+        for j in range(n):
+            v += data[row, j] * x[j] * out[_S, j]
+            v_T += data[row, j] * x[j] * out[_S_T, j]
+        s = -2.0 * out[_S, i]
+        out[LN_PHI, i] += value * s * v
+        if not wanted & DERIVATIVES:
+            continue
+        out[LN_PHI_DT, i] += (s * v * (by_T - value) + value * (s * v_T - 2.0 * out[_S_T, i] * v)) / T
+        out[LN_PHI_DP, i] += s * v * by_P / P
+        for j in range(0 if wanted & WITHOUT_DN else n):
+            by_n = by_pressure * out[_U_T, j] + by_covolume * data[COVOLUME, j]
+            out[LN_PHI_DN + i, j] += s * (value * data[row, j] * out[_S, j] + v * by_n)
+
+
 @scalar_kernel
 def cubic_point(
     data: FloatArray, T: float, P: float, x: FloatArray, phase: np.int64, wanted: np.int64, out: FloatArray
@@ -139,7 +168,10 @@ def cubic_point(
         out[LN_PHI, i] = F_B * data[COVOLUME, i] * b_scale - 2.0 * f * out[_S, i] * out[_U, i] - ln_free
     enthalpy = ideal_h + RT * (Z - 1.0 + (A_T - A) * f)
     entropy = ideal_entropy(data, T, P, x) + R * (ln_free + A_T * f) if wanted & ENTROPY else np.nan
+    is_asymmetric = data.shape[0] > ONE_MINUS_KIJ + n
     if not wanted & DERIVATIVES:
+        if is_asymmetric:
+            _add_asymmetry(data, T, P, x, wanted, (f, 0.0, 0.0, 0.0, 0.0), out)
         return enthalpy, entropy, Z / b_scale, np.nan
 
     f_VV = (2.0 * Z + (d1 + d2) * B) * f_V * f_V
@@ -171,4 +203,7 @@ def cubic_point(
                 + by_s * out[_S, j] * data[ONE_MINUS_KIJ + i, j]
                 + by_p * out[_U_T, j]
             )
+    if is_asymmetric:
+        f_p = f_V * per_p_V
+        _add_asymmetry(data, T, P, x, wanted, (f, -f_p * p_T, f_p, -f_p, f_B * b_scale), out)
     return enthalpy, entropy, Z / b_scale, ideal_cp + R * (A_TT * f - p_T * p_T * per_p_V - 1.0)

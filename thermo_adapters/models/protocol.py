@@ -56,6 +56,7 @@ class PropertyModel(ABC):
     sources: tuple[str, ...] = ()  # of its parameters, as sentences for a report
     doubtful_pairs: Mapping[tuple[int, int], str] = {}  # a sentence for the failure of a unit fed with both
     kij: FloatArray | None = None
+    surrogate: "PropertyModel | None" = None  # of a slow model: a compiled one that is near it
 
     def __init__(
         self,
@@ -89,6 +90,17 @@ class PropertyModel(ABC):
         scalars, out = np.empty((4, points)), np.empty((points, rows.LN_PHI_DN + n if derivatives else 1, n))
         self.run(_batch, T, P, x, phase, wanted, scalars, out)
         return PhaseProperties.of(scalars, out, derivatives)
+
+    def evaluate_stages(
+        self, T: FloatArray, P: FloatArray, x: FloatArray, y: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        """ln phi (phase, N, C) and the enthalpy (phase, N) of N liquids and their vapours."""
+        phases = self.evaluate(T, P, x, rows.LIQUID), self.evaluate(T, P, y, rows.VAPOR)
+        return np.array([phase.ln_phi for phase in phases]), np.array([phase.enthalpy for phase in phases])
+
+    def may_split(self, T: FloatArray, P: FloatArray, x: FloatArray) -> bool:
+        """False if these liquids are known to be stable, with no test."""
+        return bool(self.miscible_above and T.min() < self.miscible_above)
 
     @cached_property
     def immiscible_below(self) -> FloatArray:

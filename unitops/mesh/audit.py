@@ -12,6 +12,7 @@ from thermo_adapters.equilibrium.stable_liquid import Liquid, liquids_in
 from thermo_adapters.models.phase import LIQUID, LN_PHI, VALUES, VAPOR, Source, new_output, phase_point
 from thermo_adapters.models.protocol import PropertyModel
 from unitops.contract.check import Check, relative_imbalance
+from unitops.mesh.kernels.layout import OVERSHOOT_ENDS
 from unitops.mesh.problem import Chain, Profile
 
 
@@ -46,8 +47,8 @@ def audit_chain(
         ln_k, enthalpies = np.zeros((N, C)), np.empty((2, N))
         _compiled_phases(model.source, saturation_T, P, x, y, ln_k, enthalpies)
     else:
-        liquid, vapor = model.evaluate(saturation_T, P, x, LIQUID), model.evaluate(saturation_T, P, y, VAPOR)
-        ln_k, enthalpies = liquid.ln_phi - vapor.ln_phi, np.array([liquid.enthalpy, vapor.enthalpy])
+        ln_phi, enthalpies = model.evaluate_stages(saturation_T, P, x, y)
+        ln_k = ln_phi[LIQUID] - ln_phi[VAPOR]
     if chain.subcooling:
         enthalpies[0, 0] = model.evaluate(T[:1], P[:1], x[:1], LIQUID).enthalpy[0]
     between_liquids: list[Check] = []
@@ -190,6 +191,9 @@ def _max_residuals(
                 # The efficiency of a component that Murphree's relation would drive below zero is raised
                 # until only the vapour that arrives from below passes unchanged.
                 departure = y[j, i] - y_equilibrium - V_below / V[j] * (y[below, i] - y_equilibrium)
+            if y[j, i] - departure < OVERSHOOT_ENDS * y_equilibrium and abs(departure) > 1e-7 * y[j, i]:
+                # An efficiency above 1 that would leave next to none of a component is 1 for it.
+                departure = y[j, i] - y_equilibrium if bypassed < 0.0 else departure
             equilibrium = max(equilibrium, abs(departure) / (y[j, i] + trace))
             if min(x[j, i], y[j, i], L[j], V[j]) < 0.0:
                 material = np.inf

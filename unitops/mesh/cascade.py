@@ -6,6 +6,7 @@ from thermo_adapters.arrays import FloatArray
 from unitops.mesh.kernels import layout as at
 from unitops.mesh.kernels.layout import Network, Point
 from unitops.mesh.problem import Chain, ColumnProblem
+from unitops.mesh.surrogate import CorrectedSurrogate
 
 _PHASES = {"liquid": 0, "vapor": 1}
 
@@ -30,6 +31,7 @@ class Cascade:
         self.splits_liquids = self.decanter is not None
         self.last_splits: FloatArray | None = None
         self.splits_warm = True  # from those: see `split_liquids`
+        self.corrected: CorrectedSurrogate | None = None  # which then stands for a slow model
         self.split_effort = 0.0  # of the splits that no budget has been charged for yet
 
         N = sum(len(chain.pressure) for chain in problem.chains)

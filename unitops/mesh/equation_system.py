@@ -66,6 +66,8 @@ class EquationSystem:
         cascade, network = self.cascade, self.cascade.network
         if cascade.model.compiled:
             stage_properties(cascade.model.source, network.stages, point.state, *self.work[:2])
+        elif cascade.corrected:
+            cascade.corrected.fill(network.stages, point.state, self.work)
         else:
             self._properties_in_batches(point.state)
         if cascade.splits_liquids:

@@ -1,15 +1,21 @@
 """The rigorous solver: a problem and an optional guess in, a checked solution or a typed error out."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 
-from thermo_adapters.errors import ConvergenceError
+from thermo_adapters.errors import Cancelled, ConvergenceError, NoSolutionError
 from unitops.mesh.cascade import Cascade
 from unitops.mesh.diagnostics.explanation import explain_failure
+from unitops.mesh.equation_system import EquationSystem
 from unitops.mesh.feasibility.azeotropic_limits import require_purities_short_of_azeotropes, with_azeotropes
 from unitops.mesh.feasibility.material_balance import require_possible_flows
+from unitops.mesh.iteration import STALLED_TOLERANCE
+from unitops.mesh.kernels.layout import Point
 from unitops.mesh.problem import ColumnProblem, Profile
 from unitops.mesh.solution import Solution, solution_at
 from unitops.mesh.strategy import Strategy
+from unitops.mesh.surrogate import CorrectedSurrogate
 from unitops.mesh.validation import require_well_posed
 
 Guess = Solution | Sequence[Profile] | None
@@ -44,11 +50,13 @@ def find_solution(
     """`solve_column` for a caller that validates the problem and applies the check itself."""
     cascade = Cascade(problem)
     require_possible_flows(cascade)
-    if guess is None:
-        require_purities_short_of_azeotropes(cascade)
     strategy = Strategy(cascade, progress)
     system = strategy.system(problem.specs)
-    point = None if guess is None else strategy.warm_start(system, guess)
+    point = _by_surrogate(strategy, system, guess, progress, cold)
+    if not point and guess is None:
+        require_purities_short_of_azeotropes(cascade)
+    elif not point and guess is not None:
+        point = strategy.warm_start(system, guess)
     if cold and not point:
         point = strategy.cold_start(system)
     if not (point := point and strategy.with_stable_liquids(system, point)):
@@ -56,3 +64,39 @@ def find_solution(
             raise ConvergenceError("the column did not converge.")
         raise with_azeotropes(cascade, explain_failure(strategy))
     return solution_at(cascade, point, strategy.work, strategy.count, tuple(strategy.steps))
+
+
+def _by_surrogate(
+    strategy: Strategy,
+    system: EquationSystem,
+    guess: Guess,
+    progress: Callable[[str], None] | None,
+    cold: bool,
+) -> Point | None:
+    """Solves with a slow model's surrogate, and corrects that: at once, or else a share at a time.
+
+    The surrogate's failure proves nothing of the model, so it is not passed on.
+    """
+    cascade = strategy.cascade
+    if not (surrogate := cascade.model.surrogate):
+        return None
+    try:
+        rough = find_solution(replace(cascade.problem, model=surrogate), guess, progress, False, cold)
+    except Cancelled:
+        raise
+    except NoSolutionError:
+        return None
+    cascade.splits_liquids |= any(rough.liquids)
+    cascade.corrected = CorrectedSurrogate(cascade.model, surrogate)
+    point = strategy.newton(system, rough.point, STALLED_TOLERANCE)
+    if not point:
+        cascade.corrected = CorrectedSurrogate(cascade.model, surrogate)
+        set_share = partial(setattr, cascade.corrected, "share")
+        near, _ = strategy.continuation(system, rough.point, set_share, 0.25, 0.02, max_failures=3)
+        point = strategy.newton(system, near, STALLED_TOLERANCE)
+        cascade.corrected = None
+        point = point or strategy.newton(system, near)  # with the model's own derivatives
+    cascade.corrected = None
+    if point:
+        strategy.steps, strategy.count = [*rough.steps, "surrogate"], strategy.count + rough.iterations
+    return point

@@ -14,6 +14,7 @@ flow search            In a polar column, the flows were varied until they met t
 spec continuation      The specs were moved from their values at estimated flows to those asked for.
 scan                   That path was blocked, so one spec was held while the reflux or the top flow ran
                        through its whole range. The same scan explains a failure.
+surrogate              A slow model's column was solved with a compiled one, and then corrected.
 less reflux            The specs have a second solution with less reflux, which was taken.
 
 Each liquid is taken as one phase until one is found unstable: at a start from which Newton's method failed,

@@ -52,6 +52,7 @@ def describe(column, estimates):
         "efficiencies": list(estimates.StageEfficiencies),
         "heats": list(estimates.StageHeats),
         "condenser": column.CondenserType.ToString() if has_condenser else None,
+        "reflux_ratio": column.RefluxRatio,
         "subcooling": estimates.SubcoolingDeltaT,
         "vapor_product": Converter.ConvertToSI(column.VaporFlowRateUnit, column.VaporFlowRate),
         "condenser_spec": _spec(estimates.CondenserSpec) if has_condenser else None,

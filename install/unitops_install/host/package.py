@@ -1,11 +1,12 @@
 # A DWSIM property package, as the worker sees it. Numbers keep DWSIM's units.
+import activity_parameters
 import streams
 import wire
 from DWSIM.Interfaces import IFlowsheet
 from DWSIM.Thermodynamics.PropertyPackages import ActivityCoefficientPropertyPackage, State
 from System import Array, Double
 
-_STATES = {"liquid": State.Liquid, "vapor": State.Vapor}
+_SAMPLE_T = 330.0  # K
 
 
 def describe_compound(constants):
@@ -43,15 +44,21 @@ class Package(object):
             "is_activity_model": isinstance(package, ActivityCoefficientPropertyPackage),
             "compounds": [describe_compound(constants) for constants in self.compounds],
         }
-        if kind in ("PengRobinsonPropertyPackage", "SRKPropertyPackage", "PengRobinson1978PropertyPackage"):
+        if kind.startswith(("PengRobinson", "PRSV2", "SRK")):
             description["kij"] = package.RET_VKij()
-            critical = sum(constants.Critical_Temperature for constants in self.compounds) / count
-            x = Array[Double]([1.0 / count] * count)
+        critical = sum(constants.Critical_Temperature for constants in self.compounds) / count
+        x = Array[Double]([1.0 / count] * count)
+        try:
+            if description["is_activity_model"]:
+                gammas = package.m_act.CalcActivityCoefficients(_SAMPLE_T, x, package.GetArguments())
+                description["activity_sample"] = [_SAMPLE_T, gammas]
             description["samples"] = [
-                [phase, T, P, package.DW_CalcEnthalpy(x, T, P, _STATES[phase])]
-                + list(package.DW_CalcFugCoeff(x, T, P, _STATES[phase]))
+                [phase, T, P, package.DW_CalcEnthalpy(x, T, P, streams.STATES[phase])]
+                + list(package.DW_CalcFugCoeff(x, T, P, streams.STATES[phase]))
                 for phase, T, P in (("liquid", 0.7 * critical, 1e7), ("vapor", 1.3 * critical, 1e6))
             ]
+        except Exception:
+            pass  # with no samples nothing is taken for a copy, and the calculation meets the cause
         return description
 
     def answer(self, call):
@@ -63,6 +70,27 @@ class Package(object):
 
     def _heat_capacities(self, call):
         return [[self.package.AUX_CPi(c.Name, T) for T in call["temperatures"]] for c in self.compounds]
+
+    def _activity_parameters(self, call):
+        return activity_parameters.read(self.package, self.compounds, call["form"], call["temperatures"])
+
+    def _stages(self, call):
+        """Rows of T, P, x and y give each phase's enthalpy and fugacity coefficients, or NaN."""
+        package, count = self.package, len(self.compounds)
+        points = wire.unpack(call["points"])
+        rows = points.Length // (2 * count + 2)
+        values, complaint = wire.doubles(2 * rows * (count + 1)), None
+        for phase, state in enumerate((State.Liquid, State.Vapor)):
+            for row in range(rows):
+                source, target = row * (2 * count + 2), (phase * rows + row) * (count + 1)
+                T, P, x = points[source], points[source + 1], wire.doubles(count)
+                Array.Copy(points, source + 2 + phase * count, x, 0, count)
+                try:
+                    Array.Copy(package.DW_CalcFugCoeff(x, T, P, state), 0, values, target + 1, count)
+                    values[target] = package.DW_CalcEnthalpy(x, T, P, state)
+                except Exception as error:
+                    values[target], complaint = Double.NaN, str(error)
+        return {"values": wire.pack(values), "complaint": complaint}
 
     def _k_values(self, call):
         x = Array[Double](call["x"])
@@ -77,7 +105,7 @@ class Package(object):
 
         Each but the last is given for as many leading rows as the call asks. A row that fails is NaN.
         """
-        package, state, count = self.package, _STATES[call["phase"]], len(self.compounds)
+        package, state, count = self.package, streams.STATES[call["phase"]], len(self.compounds)
         points = wire.unpack(call["points"])
         rows = points.Length // (count + 2)
         values, complaint = wire.doubles(rows * (count + 3)), None

@@ -4,6 +4,7 @@ from DWSIM.Thermodynamics.PropertyPackages import State
 from System import Array, Double
 
 MIXTURE, VAPOR, LIQUID, SECOND_LIQUID, SOLID = 0, 2, 3, 4, 7
+STATES = {"liquid": State.Liquid, "vapor": State.Vapor}
 
 
 def compound_names(stream):
@@ -33,7 +34,26 @@ def read(stream, names, package):
         "phases": phases,
         "defined_by": str(stream.SpecType) if is_feed and _uses(stream, package) and not is_forced else "",
         "flash": _flash_type(stream),
+        "other_package": "" if _uses(stream, package) else stream.PropertyPackage.Tag or "unnamed",
+        "enthalpy_gap": _enthalpy_gap(stream, phases, names, package),
     }
+
+
+def _enthalpy_gap(stream, phases, names, package):
+    """The stream's own enthalpy less that of its phases in `package`, in J/mol."""
+    properties, feed = stream.Phases[MIXTURE].Properties, package.CurrentMaterialStream
+    try:
+        package.CurrentMaterialStream = stream
+        T, P, z = properties.temperature, properties.pressure, _fractions(stream, MIXTURE, names)
+        gap = properties.enthalpy * package.AUX_MMM(_in_order(stream, z, names))
+        for phase in phases:
+            x, kind = _in_order(stream, phase["x"], names), STATES[phase["kind"]]
+            gap -= phase["share"] * package.AUX_MMM(x) * package.DW_CalcEnthalpy(x, T, P, kind)
+        return gap
+    except Exception:  # it has not been calculated, which the worker reports
+        return 0.0
+    finally:
+        package.CurrentMaterialStream = feed
 
 
 def _uses(stream, package):

@@ -14,8 +14,7 @@ from thermo_adapters.models.local_composition import LocalCompositionModel
 from thermo_adapters.models.phase import LIQUID
 from thermo_adapters.models.protocol import PropertyModel
 from unitops_install.runtime import Net, doubles, net
-
-_R_IN_CALORIES = 1.98721  # as DWSIM has it
+from unitops_install.worker.activity_copy import R_IN_CALORIES
 
 _SHARES = (0.02, 0.15, 0.5, 0.85, 0.98)  # of the first of a pair, where the pair is tried
 _COLD, _WARM, _COMPRESSED = 280.0, 370.0, 1e7  # K, K and Pa
@@ -76,7 +75,7 @@ def _write_local_composition(flowsheet: Net, package: Net, model: LocalCompositi
     and A alone for Wilson.
     """
     given, compounds = np.moveaxis(model.parameters, -1, 0), list(flowsheet.SelectedCompounds.Values)
-    energies = given[[terms.PER_T, terms.CONSTANT, terms.TIMES_T]] * _R_IN_CALORIES
+    energies = given[[terms.PER_T, terms.CONSTANT, terms.TIMES_T]] * R_IN_CALORIES
     lacking = [
         terms.LN_T,
         terms.PER_T_SQUARED,

@@ -4,6 +4,7 @@ Stages count from 0, heats are in kW out of the stage, and a total condenser's p
 draw from stage 0.
 """
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -28,12 +29,13 @@ from unitops_install.worker.protocol import Host, Message
 from unitops_install.worker.streams import InletReader
 
 _DISTILLATE = "liquid distillate"  # of a partial condenser
+_FLOWS = ("Product_Molar_Flow_Rate", "Product_Mass_Flow_Rate", "Feed_Recovery")
 _MOST_RATIO_PASSES, _RATIO_TOLERANCE = 50, 1e-8
 
 
 def solve(request: Message, host: Host) -> Message:
     model = model_for(request["package"], host)
-    reader = InletReader(model)
+    reader = InletReader(model, for_builtin=True)
     with first_use_notices(lambda notice: host.call("progress", text=notice)), quoting_package_errors(model):
         solution = solve_problem(read_problem(request, model, reader), host.progress)
     output = as_output(solution)
@@ -42,7 +44,7 @@ def solve(request: Message, host: Host) -> Message:
 
 
 def read_problem(request: Message, model: PropertyModel, reader: InletReader | None = None) -> ColumnProblem:
-    reader = reader or InletReader(model)
+    reader = reader or InletReader(model, for_builtin=True)
     pressure = np.array(request["pressures"], dtype=float)
     _require_stages(request, pressure.size)
     feeds = []
@@ -64,6 +66,8 @@ def read_problem(request: Message, model: PropertyModel, reader: InletReader | N
     fed = sum(float(feed.flows.sum()) for feed in feeds)
     ends = (("condenser_spec", distillate, 0), ("reboiler_spec", "bottom", pressure.size - 1))
     specs += [_spec(request[key], product, stage, model, fed) for key, product, stage in ends if request[key]]
+    if _has_two_flows(request):
+        specs[-2] = _saved_reflux(request, reader.warnings)
     murphree = np.array(request["efficiencies"], dtype=float)
     murphree[murphree == 0] = 1.0  # DWSIM's mark for an efficiency that was never set
     murphree[[stage for key, _, stage in ends if request[key]]] = 1.0
@@ -78,6 +82,23 @@ def read_problem(request: Message, model: PropertyModel, reader: InletReader | N
         subcooling=request["subcooling"] if condenser == "total" else 0.0,
     )
     return ColumnProblem(model, [chain], specs)
+
+
+def _has_two_flows(request: Message) -> bool:
+    return all(request[key] and request[key]["kind"] in _FLOWS for key in ("condenser_spec", "reboiler_spec"))
+
+
+def _saved_reflux(request: Message, warnings: list[str]) -> Spec:
+    """DWSIM's solver keeps the bottom's flow too. Its reflux ratio is whatever its estimates left."""
+    fault = "Both specifications are product flows, which leaves the reflux free."
+    ratio = float(request.get("reflux_ratio", 0.0))
+    if not 0 < ratio < math.inf:
+        raise InputError(Problem("condenser specification", f"{fault} Make one a reflux ratio or a purity."))
+    warnings.append(
+        f"{fault} The bottom flow is kept, the top takes the rest, and the reflux ratio is the column's "
+        f"last, {ratio:.6g}. Specify a reflux ratio or a purity in place of the top flow."
+    )
+    return Spec("reflux_ratio", ratio)
 
 
 def _phase(draw: Message) -> Literal["liquid", "vapor"]:
@@ -106,7 +127,8 @@ def _spec(given: Message, product: str, stage: int, model: PropertyModel, fed: f
     kind, value, end = given["kind"], float(given["value"]), "reboiler" if stage else "condenser"
     match kind:
         case "Stream_Ratio":
-            return Spec("boilup_ratio" if stage else "reflux_ratio", value)
+            to = product if product == _DISTILLATE else ""  # see `solve_problem`
+            return Spec("boilup_ratio" if stage else "reflux_ratio", value, to)
         case "Heat_Duty":
             return Spec(f"{end}_duty", value * KILO * (1 if stage else -1))
         case "Temperature":
@@ -136,8 +158,8 @@ def _spec(given: Message, product: str, stage: int, model: PropertyModel, fed: f
 
 def solve_problem(problem: ColumnProblem, progress: Callable[[str], None]) -> Solution:
     """With two distillates DWSIM's reflux ratio is to the liquid one, and ours is to both together."""
-    asked = next((spec for spec in problem.specs if spec.kind == "reflux_ratio"), None)
-    if asked is None or all(draw.name != _DISTILLATE for draw in problem.chains[0].draws):
+    asked = next((s for s in problem.specs if (s.kind, s.product) == ("reflux_ratio", _DISTILLATE)), None)
+    if asked is None:
         return solve_column(problem, progress=progress)
     solution, liquid_share = None, 1.0
     for _ in range(_MOST_RATIO_PASSES):
@@ -167,8 +189,8 @@ def as_output(solution: Solution) -> Message:
     names: Sequence[str] = [draw.name for draw in chain.draws] + [chain.top] * (chain.condenser == "total")
     for product in map(solution.products.__getitem__, names):
         drawn[product.phase][product.stage] += product.flow
-    liquid = stable_liquid(model, T, P, x) if solution.liquids[0] else model.evaluate(T, P, x, LIQUID)
-    ln_k = liquid.ln_phi - model.evaluate(T, P, y, VAPOR).ln_phi
+    ln_phi = model.evaluate_stages(T, P, x, y)[0]
+    ln_k = (stable_liquid(model, T, P, x).ln_phi if solution.liquids[0] else ln_phi[LIQUID]) - ln_phi[VAPOR]
     return {
         "iterations": solution.iterations,
         "error": max(solution.check),

@@ -9,14 +9,16 @@ import copy
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property, partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from thermo_adapters.arrays import FloatArray, R
 from thermo_adapters.components.component import Component
+from thermo_adapters.equilibrium.stable_liquid import unstable_liquids
 from thermo_adapters.errors import InputError, NoSolutionError
 from thermo_adapters.models import phase as rows
+from thermo_adapters.models.cubic_kernel import ENTHALPY_ZERO
 from thermo_adapters.models.phase import DERIVATIVES, ENTROPY, LIQUID, STABLE, VAPOR
 from thermo_adapters.models.protocol import PhaseProperties, PropertyModel
 from unitops_install.mixing_entropy import dwsims_mixing_entropy, mixing_entropy
@@ -40,16 +42,63 @@ class _Point(NamedTuple):
 
 
 class HostedModel(PropertyModel):
-    """Lasts for one request. `last_error` is what DWSIM last said of a point that it could not give."""
+    """Serves one request. `last_error` is what DWSIM last said of a point that it could not give."""
+
+    _warnings: tuple[str, ...] = ()
 
     def __init__(self, name: str, components: Sequence[Component], host: Host) -> None:
+        self._lacking: list[int] = []  # the compounds with no fugacity coefficient, on the last stages
         super().__init__(components)
         self.name = name
         self.last_error = ""
         self._host = host
         self._trace = 0.0
         self._remembered: dict[_Point, Any] = {}
+        self._last_stages: tuple[bytes, FloatArray, FloatArray] | None = None
+        self._mixes_like_surrogate = False
         self._require_equilibrium_from_fugacities()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        if not self._lacking:
+            return self._warnings
+        names = ", ".join(self.names[i] for i in self._lacking)
+        return (
+            *self._warnings,
+            f"{self.name} gives no fugacity coefficient for {names}, so Wilson's estimate of the K value "
+            "is used, as DWSIM does. Check that compound's constants.",
+        )
+
+    @warnings.setter
+    def warnings(self, warnings: tuple[str, ...]) -> None:
+        self._warnings = warnings
+
+    def served_by(self, host: Host) -> Self:
+        """The same model for another request."""
+        twin = copy.copy(self)
+        twin._host, twin._remembered, twin._last_stages, twin.last_error = host, {}, None, ""
+        twin._lacking = []
+        vars(twin).pop("_mixes_inexactly", None)  # an option may have changed it
+        return twin
+
+    def adopt(self, surrogate: PropertyModel, mixes_alike: bool) -> None:
+        """Takes a surrogate, and gives it the zero of each component's enthalpy.
+
+        With `mixes_alike` it has the same activity coefficients, and so tells which liquids are stable.
+        """
+        size = len(self.names)
+        T, P, pure = np.full(size, self.data[rows.TC].max()), np.full(size, _THIN_GAS), np.eye(size)
+        theirs = self.evaluate_stages(T, P, pure, pure)[1][VAPOR]
+        surrogate.data[ENTHALPY_ZERO] -= np.nan_to_num(
+            theirs - surrogate.evaluate(T, P, pure, VAPOR).enthalpy
+        )
+        surrogate.immiscible_below = self.immiscible_below
+        self.surrogate, self._mixes_like_surrogate = surrogate, mixes_alike
+
+    def may_split(self, T: FloatArray, P: FloatArray, x: FloatArray) -> bool:
+        if self.surrogate and self._mixes_like_surrogate:
+            return unstable_liquids(self.surrogate, T, P, x).size > 0
+        return super().may_split(T, P, x)
 
     def _require_equilibrium_from_fugacities(self) -> None:
         """Packages for electrolytes, sour water and black oil give K-values in some other way."""
@@ -58,7 +107,8 @@ class HostedModel(PropertyModel):
         liquid, vapor = (
             self.evaluate(np.array([T]), np.array([P]), x[None], phase) for phase in (LIQUID, VAPOR)
         )
-        ln_k = (liquid.ln_phi - vapor.ln_phi)[0]
+        ln_phi = self.evaluate_stages(np.array([T]), np.array([P]), x[None], x[None])[0][:, 0]
+        ln_k = ln_phi[LIQUID] - ln_phi[VAPOR]
         if self.last_error:
             raise InputError(f"the property package {self.name} cannot be used. It said: {self.last_error}")
         if np.abs(ln_k).max() < 0.5 and abs(liquid.volume[0] / vapor.volume[0] - 1) < 0.5:
@@ -112,6 +162,37 @@ class HostedModel(PropertyModel):
     ) -> PhaseProperties:
         T, P, x = (np.asarray(values, dtype=float) for values in (T, P, x))
         return self._properties(T, P, x, phase, ENTROPY | DERIVATIVES if derivatives else ENTROPY)
+
+    def evaluate_stages(
+        self, T: FloatArray, P: FloatArray, x: FloatArray, y: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        points = np.column_stack([T, P, x, y]).astype("<f8")
+        if not (self._last_stages and self._last_stages[0] == points.tobytes()):
+            values = self._call("stages", points).reshape(2, len(T), -1)
+            if np.isnan(values[..., 1:]).any() and not (self._trace or points.all()):
+                self._trace = _TRACE
+                return self.evaluate_stages(T, P, x, y)
+            enthalpy = values[..., 0] * KILO * (np.array([x, y]) @ self.molar_masses)
+            ln_phi = _ln_phi(values[..., 1:], enthalpy)
+            lacking = np.isnan(ln_phi.sum(axis=0)) & ~np.isnan(enthalpy.sum(axis=0))[:, None]
+            self._lacking = np.flatnonzero((lacking & (x > 0)).any(axis=0)).tolist()
+            if lacking.any():
+                ln_phi[LIQUID, lacking], ln_phi[VAPOR, lacking] = self._wilson_ln_k(T, P)[lacking], 0.0
+            self._last_stages = points.tobytes(), ln_phi, enthalpy
+        return self._last_stages[1].copy(), self._last_stages[2].copy()
+
+    def _wilson_ln_k(self, T: Any, P: Any) -> FloatArray:
+        """What DWSIM takes for a compound whose fugacity coefficient is NaN. The last axis is new."""
+        each = [rows.wilson_ln_k(self.data, i, T, P) for i in range(len(self.names))]
+        return np.stack(each, axis=-1)
+
+    def _call(self, name: str, points: FloatArray, **fields: object) -> FloatArray:
+        """Sends rows of T, P and mole fractions."""
+        points = points.copy()
+        points[..., 2:] = np.where(points[..., 2:] == 0, self._trace, points[..., 2:])
+        answer = self._host.call(name, points=base64.b64encode(points.tobytes()).decode("ascii"), **fields)
+        self.last_error = answer["complaint"] or self.last_error
+        return np.frombuffer(base64.b64decode(answer["values"]), "<f8")
 
     def _properties(
         self, T: FloatArray, P: FloatArray, x: FloatArray, phase: np.int64, wanted: np.int64
@@ -169,27 +250,33 @@ class HostedModel(PropertyModel):
         The last state serves only for the volume, so it gets no enthalpy.
         """
         points = np.array([np.column_stack(state) for state in states], dtype="<f8")
-        points[..., 2:] = np.where(points[..., 2:] == 0, self._trace, points[..., 2:])
-        answer = self._host.call(
+        values = self._call(
             "properties",
+            points,
             phase="liquid" if phase == LIQUID else "vapor",
-            points=base64.b64encode(points.tobytes()).decode("ascii"),
             enthalpies=(len(states) - 1) * points.shape[1],
             entropies=points.shape[1] if wanted & ENTROPY else 0,
             densities=points.shape[1] if phase == LIQUID else 0,
-        )
-        self.last_error = answer["complaint"] or self.last_error
-        values = np.frombuffer(base64.b64decode(answer["values"]), "<f8").reshape(*points.shape[:2], -1)
-        if (np.isnan(values[..., 3:]) & (points[..., 2:] == 0)).any():
+        ).reshape(*points.shape[:2], -1)
+        if not self._trace and (np.isnan(values[..., 3:]) & (points[..., 2:] == 0)).any():
             self._trace = _TRACE
             return self._ask(states, phase, wanted)
         molar_mass = points[..., 2:] @ self.molar_masses
         enthalpy, entropy, density = values[..., 0], values[0, :, 1], values[0, :, 2]
         with np.errstate(all="ignore"):
-            ln_phi = np.log(values[..., 3:]).clip(-_LN_PHI_LIMIT, _LN_PHI_LIMIT)
             volume = np.where(density > 0, molar_mass[0] / density, 0.0)
-        ln_phi[np.isnan(enthalpy)] = np.nan
+        ln_phi = _ln_phi(values[..., 3:], enthalpy)
+        if (lacking := np.isnan(ln_phi) & ~np.isnan(enthalpy)[..., None]).any():
+            ln_phi[lacking] = self._wilson_ln_k(points[..., 0], points[..., 1])[lacking] * (phase == LIQUID)
         return ln_phi, enthalpy * KILO * molar_mass, entropy * KILO * molar_mass[0], volume
+
+
+def _ln_phi(phi: FloatArray, enthalpy: FloatArray) -> FloatArray:
+    """A point that DWSIM could not calculate has NaN for its enthalpy."""
+    with np.errstate(all="ignore"):
+        return np.where(
+            np.isnan(enthalpy)[..., None], np.nan, np.log(phi).clip(-_LN_PHI_LIMIT, _LN_PHI_LIMIT)
+        )
 
 
 @contextmanager

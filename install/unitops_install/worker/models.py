@@ -2,13 +2,12 @@
 
 Peng-Robinson and SRK are copied into our compiled model, with the flowsheet's own constants, heat
 capacities and kij. Any other package, or one of these whose options make it differ from the copy,
-is called in DWSIM.
+is called in DWSIM, and has the nearest compiled model as its surrogate.
 """
 
 from collections.abc import Sequence
 from contextlib import suppress
 from itertools import combinations
-from typing import NamedTuple
 
 import numpy as np
 
@@ -20,43 +19,50 @@ from thermo_adapters.errors import InputError
 from thermo_adapters.models.cubic import CubicModel, PengRobinson, SoaveRedlichKwong
 from thermo_adapters.models.protocol import PropertyModel
 from unitops_install.stream_phases import PHASES
+from unitops_install.worker import activity_copy
 from unitops_install.worker.hosted import HostedModel
 from unitops_install.worker.measures import KILO
 from unitops_install.worker.protocol import Host, Message, as_json
 
+
+class DwsimsPengRobinson(PengRobinson):
+    _omega_a, _omega_b = 0.45724, 0.0778  # as DWSIM rounds them
+
+
+class DwsimsSoaveRedlichKwong(SoaveRedlichKwong):
+    _omega_a, _omega_b = 0.42748, 0.08664
+
+
 _CUBIC_MODELS: dict[str, type[CubicModel]] = {
-    "PengRobinsonPropertyPackage": PengRobinson,
-    "SRKPropertyPackage": SoaveRedlichKwong,
+    "PengRobinsonPropertyPackage": DwsimsPengRobinson,
+    "SRKPropertyPackage": DwsimsSoaveRedlichKwong,
 }
 _ALWAYS_MISCIBLE = ("RaoultPropertyPackage", "WilsonPropertyPackage")
 
-# How far the copy may be from DWSIM's samples, in ln(phi) and in H/RT. DWSIM rounds the equations'
-# constants, which accounts for about a tenth of this.
+# How far the copy may be from DWSIM's samples, in ln(phi) and in H/RT. The heat capacities are a fit.
 _RELATIVE, _ABSOLUTE = 2e-3, 5e-3
 
 _WATER_DENSITY = 999.016  # at 60 °F, kg/m3
 _KEPT = 16
 
 
-class _Built(NamedTuple):
-    components: list[Component]
-    cubic: CubicModel | None  # with the package's kij, if it has any
-    is_copy: bool  # whether that can stand for the package
-
-
-_built: dict[str, _Built] = {}  # by the package's description
+_built: dict[str, PropertyModel] = {}  # by the package's description
 
 
 def model_for(package: Message, host: Host) -> PropertyModel:
     key = as_json(package)
     if key not in _built:
-        components = _components(package["compounds"], host)
         if len(_built) >= _KEPT:
             del _built[next(iter(_built))]
-        cubic = _cubic(package, components)
-        _built[key] = _Built(components, cubic, cubic is not None and _is_copy(cubic, package))
-    components, cubic, is_copy = _built[key]
-    if cubic and is_copy:
+        _built[key] = _build(package, host)
+    model = _built[key]
+    return model.served_by(host) if isinstance(model, HostedModel) else model
+
+
+def _build(package: Message, host: Host) -> PropertyModel:
+    components = _components(package["compounds"], host)
+    cubic = _cubic(package, components)
+    if cubic and _is_copy(cubic, package):
         return cubic
     model = HostedModel(package["name"], components, host)
     if cubic:
@@ -64,10 +70,15 @@ def model_for(package: Message, host: Host) -> PropertyModel:
         model.warnings, model.doubtful_pairs = cubic.warnings, cubic.doubtful_pairs
     elif package["class"] in _ALWAYS_MISCIBLE:
         model.immiscible_below = np.zeros(len(components))
-    elif package.get(
-        "is_activity_model"
-    ):  # any pair may split, but DWSIM gives a gas no activity coefficient
+    elif package.get("is_activity_model"):
+        # Any pair may split, but DWSIM gives a gas no activity coefficient.
         model.immiscible_below = np.array([c.critical_temperature for c in components])
+    if package["class"] in activity_copy.PACKAGES:
+        with suppress(ArithmeticError):
+            copy = activity_copy.ActivityCopy(model, package, host)
+            model.adopt(copy, mixes_alike=copy.mixes_alike)
+    if not model.surrogate:
+        model.adopt(cubic or PengRobinson(components, default_kij=0), mixes_alike=False)
     return model
 
 
@@ -129,15 +140,27 @@ def _standard_density(compound: Message) -> float | None:
 def _cubic(package: Message, components: Sequence[Component]) -> CubicModel | None:
     if "kij" not in package:
         return None
-    names = [component.name for component in components]
-    kij = [(names[i], names[j], package["kij"][i][j]) for i, j in combinations(range(len(names)), 2)]
-    with suppress(InputError):
-        return _CUBIC_MODELS.get(package["class"], PengRobinson)(components, kij=kij, default_kij=0)
-    return None
+    names, theirs = [component.name for component in components], np.array(package["kij"], dtype=float)
+    mean = (theirs + theirs.T) / 2
+    kij = [(names[i], names[j], mean.item(i, j)) for i, j in combinations(range(len(names)), 2)]
+    try:
+        model = _CUBIC_MODELS.get(package["class"], PengRobinson)(components, kij=kij, default_kij=0)
+    except InputError:
+        return None
+    if (asymmetry := theirs - mean).any():
+        # See `cubic_kernel`. DWSIM's ln phi_i takes k_ji in Peng-Robinson, and k_ij in SRK.
+        is_srk = isinstance(model, SoaveRedlichKwong)
+        model.data = np.vstack([model.data, asymmetry.T if is_srk else asymmetry])
+        i, j = np.unravel_index(np.abs(asymmetry).argmax(), asymmetry.shape)
+        model.warnings += (
+            f"DWSIM's kij of {names[i]}/{names[j]} is {theirs[i, j]:g} one way and {theirs[j, i]:g} the "
+            "other, and is used so. Enter one value both ways, or the fugacities are inconsistent.",
+        )
+    return model
 
 
 def _is_copy(model: CubicModel, package: Message) -> bool:
-    if package["class"] not in _CUBIC_MODELS:
+    if package["class"] not in _CUBIC_MODELS or "samples" not in package:
         return False
     x = np.full((1, len(model.names)), 1 / len(model.names))
     for phase, T, P, *theirs in package["samples"]:

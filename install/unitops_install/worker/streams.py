@@ -5,7 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from thermo_adapters.arrays import R
 from thermo_adapters.energy import EnergyStream
+from thermo_adapters.equilibrium.flash import State
 from thermo_adapters.errors import InputError, NoSolutionError, Problem
 from thermo_adapters.models.protocol import PropertyModel
 from thermo_adapters.stream import Stream
@@ -20,6 +22,8 @@ _DEFINING = {  # by DWSIM's name for each kind of specification
     "Temperature_and_VaporFraction": ("temperature", "vapor_fraction"),
     "Pressure_and_Enthalpy": ("pressure", "enthalpy"),
 }
+_NOTABLE = 0.005  # of RT: a gap between two enthalpies that is 0.05% of a heat of vaporisation
+_UNKNOWN = (math.nan, math.nan)  # an entropy and a volume
 _SET_VLLE = "Set the equilibrium calculation type of the property package to VLLE."
 
 
@@ -28,10 +32,11 @@ class InletReader:
 
     A stream that comes from a unit then keeps its enthalpy, so that the energy balances close. One that the
     user defined keeps what they entered, and is listed in `corrected`, for DWSIM to take its phases.
+    A feed `for_builtin`, which is DWSIM's own column, keeps the enthalpy that another package gave it.
     """
 
-    def __init__(self, model: PropertyModel) -> None:
-        self.model = model
+    def __init__(self, model: PropertyModel, for_builtin: bool = False) -> None:
+        self.model, self.for_builtin = model, for_builtin
         self.warnings: list[str] = []
         self.corrected: dict[str, Message] = {}
 
@@ -43,6 +48,14 @@ class InletReader:
         held = self._held(label or slot, given)
         is_one_phase = len(given["phases"]) == 1
         if is_one_phase and not held.flow:
+            return held
+        if (
+            given.get("other_package")
+            and held.flow
+            and abs(gap := _gap(given)) > _NOTABLE * R * held.temperature
+        ):
+            return self._of_other_package(label or in_words(slot), given["other_package"], held, gap)
+        if (is_one_phase or self.for_builtin) and self._surrogate_agrees(given):
             return held
         stable = at_equilibrium(held)
         if are_alike(held, stable) or not held.flow:
@@ -63,19 +76,59 @@ class InletReader:
             )
         return stable
 
-    def _held(self, slot: str, given: Message) -> Stream:
+    def _of_other_package(self, label: str, package: str, held: Stream, gap: float) -> Stream:
+        found = (
+            f'{label} has the property package "{package}", which gives it {abs(gap) * held.flow / KILO:.4g} '
+            f"kW {'more' if gap > 0 else 'less'} enthalpy than this unit's does."
+        )
+        outcome = (
+            "As in DWSIM's own solvers its own enthalpy is used, so the duties are out by that much."
+            if self.for_builtin
+            else "This unit's is used, so DWSIM's energy balance round the unit is out by that much."
+        )
+        self.warnings.append(f"{found} {outcome} Give both the same package.")
+        if not self.for_builtin:
+            return at_equilibrium(held)
+        state = State(
+            held.temperature,
+            held.pressure,
+            held.vapor_fraction,
+            held.enthalpy + gap,
+            *_UNKNOWN,
+            held.x,
+            held.y,
+            (),
+        )
+        return Stream.from_state(self.model, held.flow, held.z, state)
+
+    def _surrogate_agrees(self, given: Message) -> bool:
+        """Whether DWSIM's phases are the surrogate's equilibrium, which spares a flash with a slow model."""
+        if not self.model.surrogate:
+            return False
+        try:
+            held = self._held("", given, self.model.surrogate)
+            stable = at_equilibrium(held)
+        except NoSolutionError:
+            return False
+        return are_alike(held, stable) and not (stable.liquids and len(given["phases"]) == 1)
+
+    def _held(self, slot: str, given: Message, model: PropertyModel | None = None) -> Stream:
         T, P, flow = np.array([given["temperature"], given["pressure"], given["flow"]], dtype=float)
         z, phases = np.array(given["z"], dtype=float), [Phase(**phase) for phase in given["phases"]]
         if not (phases and T > 0 and P > 0 and 0 <= flow < math.inf and z.min() >= 0 and z.sum() > 0):
             raise InputError(Problem(slot, "its stream has not been calculated, or has a negative flow."))
         if any(phase.kind == "solid" for phase in phases):
             raise InputError(Problem(slot, "its stream holds a solid, which this unit does not model."))
-        held = as_held(self.model, T, P, flow, z / z.sum(), phases)
+        held = as_held(model or self.model, T, P, flow, z / z.sum(), phases)
         if not math.isfinite(held.enthalpy):
             raise NoSolutionError(
                 f"{in_words(slot)}: the property package gives no properties for this stream."
             )
         return held
+
+
+def _gap(given: Message) -> float:
+    return float(np.nan_to_num(float(given.get("enthalpy_gap", 0.0))))
 
 
 def as_message(stream: Stream) -> Message:

@@ -120,6 +120,11 @@ class StandIn:
             for column, wanted in enumerate(("enthalpies", "entropies", "densities")):
                 rows[call[wanted] :, column] = 0
             return {"values": base64.b64encode(rows.tobytes()).decode(), "complaint": None}
+        if name == "stages":
+            points = np.frombuffer(base64.b64decode(call["points"])).reshape(-1, 2 * size + 2)
+            phases = {"liquid": points[:, : size + 2], "vapor": np.delete(points, range(2, size + 2), axis=1)}
+            rows = np.array([np.delete(self._rows(*phase), [1, 2], axis=1) for phase in phases.items()])
+            return {"values": base64.b64encode(rows.tobytes()).decode(), "complaint": None}
         if name == "k_values":
             point = np.array([[call["T"], call["P"], *call["x"]]])
             return (self._rows("liquid", point) / self._rows("vapor", point))[0, 3:].tolist()

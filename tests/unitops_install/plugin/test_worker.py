@@ -4,11 +4,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from thermo_adapters import NRTL, Stream
+from thermo_adapters import NRTL, PengRobinson, Stream
 from thermo_adapters.errors import InputError
 from thermo_adapters.models.phase import LIQUID, VAPOR
 from unitops import Column
-from unitops_install.worker.models import model_for
+from unitops_install.worker.models import DwsimsPengRobinson, model_for
 from unitops_install.worker.protocol import VERSION
 from unitops_install.worker.settings import Settings
 
@@ -48,15 +48,37 @@ def pipette_request(host, feed, habit):
 
 @pytest.mark.parametrize("kind", ["PengRobinsonPropertyPackage", "SomeOtherPackage"])
 def test_a_column_gives_its_standalone_answer_with_copied_and_with_hosted_properties(
-    worker, stand_in, lpg, feed, base_column, kind
+    worker, stand_in, base_column, kind
 ):
+    lpg = DwsimsPengRobinson(["propane", "n-butane"], default_kij=0)
     host = stand_in(lpg, kind)
+    feed = Stream(lpg, flows={"propane": 50, "n-butane": 50}, pressure=12e5, vapor_fraction=0)
     reply = worker.ask("calculate", host, **column_request(host, feed, base_column))["reply"]
     alone = Column(**base_column).solve({"feeds[0]": feed})
     assert reply["outlets"]["top"]["z"] == pytest.approx(alone.outlets["top"].z, rel=1e-5)
     assert reply["outlets"]["reboiler_energy"] == pytest.approx(-alone.reboiler_duty / 1e3, rel=1e-5)
     assert json.loads(reply["summary"])["reboiler_duty"] == pytest.approx(alone.reboiler_duty / 1e3, rel=1e-5)
     assert ("properties" in host.calls) == (kind == "SomeOtherPackage")
+
+
+@pytest.mark.parametrize("phase", [LIQUID, VAPOR])
+def test_an_asymmetric_kij_is_compiled_with_exact_derivatives(stand_in, phase):
+    host = stand_in(PengRobinson(["methane", "carbon dioxide", "n-butane"]), "PengRobinsonPropertyPackage")
+    package = host.describe() | {"kij": [[0, 0.1, 0.02], [0, 0, 0.13], [0.02, -0.05, 0]]}
+    model = model_for(package, host).surrogate  # since the stand-in answers with other kij
+    T, P, x = 250.0, 2e6 if phase == LIQUID else 1e5, np.array([0.2, 0.3, 0.5])
+    exact = model.evaluate([T], [P], [x], phase, derivatives=True)
+
+    def slope(dT=0.0, dP=0.0, dn=0.0):
+        n = np.array([x + dn, x - dn])
+        ln_phi = model.evaluate([T + dT, T - dT], [P + dP, P - dP], n / n.sum(1)[:, None], phase).ln_phi
+        return (ln_phi[0] - ln_phi[1]) / (2 * (dT + dP + np.sum(dn)))
+
+    assert exact.ln_phi_dT[0] == pytest.approx(slope(dT=1e-3), rel=1e-6)
+    assert exact.ln_phi_dP[0] == pytest.approx(slope(dP=10.0), rel=1e-6)
+    by_moles = np.transpose([slope(dn=dn) for dn in 1e-6 * np.eye(3)])
+    assert exact.ln_phi_dn[0] == pytest.approx(by_moles, rel=1e-5, abs=1e-8)
+    assert by_moles != pytest.approx(by_moles.T, rel=0.01)
 
 
 def test_a_cubic_package_that_differs_from_our_copy_is_called_instead(stand_in, lpg):
