@@ -2,7 +2,7 @@
 
 import tomllib
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -12,6 +12,9 @@ from thermo_adapters.compilation.policy import compiling_first
 from thermo_adapters.errors import DwsimError
 from thermo_adapters.interrupts import whole_answers
 
+if TYPE_CHECKING:
+    from unitops_install.locate import Installation
+
 DwsimFolder = Annotated[
     Path | None,
     typer.Option("--dwsim", metavar="DIR", help="DWSIM's folder, in place of DWSIM_PATH and the search."),
@@ -20,15 +23,37 @@ DwsimFolder = Annotated[
 
 def install(dwsim: DwsimFolder = None) -> None:
     """Put the units into DWSIM's palette. Run it again after upgrading DWSIM or this package."""
-    from unitops_install import installer, palette
-    from unitops_install.locate import find_dwsim
+    from unitops_install import installer, palette, runtime
 
-    installation = find_dwsim(dwsim)
+    installation = _chosen(dwsim, "install")
     installer.require_write_access(installation)
+    runtime.load(installation)  # a DWSIM that cannot start is refused before the wait for the compiler
     _warm_up(palette.palette_types())
     names = installer.install(installation)
     print(f"Installed into {installation.plugin_folder}. Start DWSIM anew, and its palette will have:")
     print("\n".join(f"  {name}" for name in names))
+    _note_missing_solver(installation)
+
+
+def _chosen(folder: Path | None, command: str) -> "Installation":
+    """The DWSIM to work on. Each other one that is installed is named, with the command for it."""
+    from unitops_install.locate import find_dwsim, installed_dwsims
+
+    chosen = find_dwsim(folder)
+    for other in installed_dwsims():
+        if other != chosen:
+            name = f"DWSIM {'.'.join(map(str, other.version))}" if other.version else "Another DWSIM"
+            note(f'{name} is installed too. For that one, run: unitops {command} --dwsim "{other.folder}"')
+    return chosen
+
+
+def _note_missing_solver(installation: "Installation") -> None:
+    from unitops_install import runtime
+
+    try:
+        runtime.load(installation).require_column_solvers()
+    except DwsimError as error:
+        note(str(error))
 
 
 def _warm_up(unit_types: list[str]) -> None:
@@ -48,9 +73,8 @@ def _warm_up(unit_types: list[str]) -> None:
 def uninstall(dwsim: DwsimFolder = None) -> None:
     """Take the units out of DWSIM. Saved flowsheets that hold them need them back to open."""
     from unitops_install import installer
-    from unitops_install.locate import find_dwsim
 
-    installation = find_dwsim(dwsim)
+    installation = _chosen(dwsim, "uninstall")
     if installer.uninstall(installation):
         print(f"Removed the plugin from {installation.plugin_folder}.")
     else:
@@ -61,9 +85,8 @@ def doctor(dwsim: DwsimFolder = None) -> None:
     """Check DWSIM and the plugin, and say how to cure each problem."""
     from unitops_install import runtime
     from unitops_install.doctor import plugin_problems
-    from unitops_install.locate import find_dwsim
 
-    installation = find_dwsim(dwsim)
+    installation = _chosen(dwsim, "doctor")
     problems = plugin_problems(installation)
     try:
         print(f"DWSIM {runtime.load(installation).version} is in {installation.folder}.", flush=True)
@@ -72,3 +95,4 @@ def doctor(dwsim: DwsimFolder = None) -> None:
     if problems:
         raise DwsimError("\n".join(problems))
     print("The plugin is installed, and its Python starts.")
+    _note_missing_solver(installation)

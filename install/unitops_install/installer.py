@@ -53,8 +53,7 @@ def _draft_folder(installation: Installation) -> Iterator[Path]:
         draft.mkdir(parents=True)
         yield draft
     except OSError as error:
-        is_full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-        cure = "Make room on its disk, and try again." if is_full else _cure(folder)
+        cure = cure_for(error, folder, sys.platform)
         raise DwsimError(
             f"{folder} cannot be written ({error.strerror or error}), so nothing was changed. {cure}"
         ) from error
@@ -66,9 +65,21 @@ def _draft_folder(installation: Installation) -> Iterator[Path]:
             folder.rmdir()
 
 
-def _cure(folder: Path) -> str:
-    if sys.platform == "win32":
+def cure_for(error: OSError, folder: Path, platform: str) -> str:
+    """What to do about a plugin folder that cannot be written, on a `sys.platform`."""
+    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return "Make room on its disk, and try again."
+    if platform == "win32":
         return "Close DWSIM. If that does not help, use a terminal opened as administrator."
+    if platform == "darwin" and any(part.endswith(".app") for part in folder.parts):
+        if error.errno == errno.EROFS:
+            return "Drag DWSIM from its disk image to Applications, and try again."
+        # EPERM is macOS guarding a signed app, even from root. A folder of another user gives EACCES.
+        if error.errno == errno.EPERM:
+            return (
+                "In System Settings, under Privacy & Security, give your terminal the permission "
+                "App Management. Then open the terminal anew, and try again."
+            )
     quoted = shlex.quote(str(folder))
     return f'Make it yours, and try again: sudo mkdir -p {quoted} && sudo chown -R "$USER" {quoted}'
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import shutil
 import sys
 from collections.abc import Mapping
@@ -10,6 +11,7 @@ from pathlib import Path
 from typing import Literal
 
 from thermo_adapters.errors import DwsimError
+from unitops_install.windows_registry import registered_places
 
 Runtime = Literal["coreclr", "netfx", "mono"]
 
@@ -26,8 +28,15 @@ ENGINE_ASSEMBLIES = (
     "DWSIM.FlowsheetBase",
 )
 
-# The program of DWSIM 10. Earlier versions are .NET Framework programs.
-_CORECLR_PROGRAM = "DWSIM.UI.Desktop.Avalonia.dll"
+# The program of DWSIM 10, and that of earlier versions, which are built for .NET Framework.
+_AVALONIA_PROGRAM = "DWSIM.UI.Desktop.Avalonia.dll"
+_ETO_PROGRAM = "DWSIM.UI.Desktop.exe"
+
+# DWSIM 9 has this file on every system, but only on Linux does it run on the .NET 8 that it names.
+_ETO_RUNTIME_CONFIG = "DWSIM.UI.Desktop.runtimeconfig.json"
+
+# An entry of a DLL's version resource, which is in UTF-16.
+_VERSION_ENTRY = re.compile(re.escape("Assembly Version".encode("utf-16-le")) + rb"\0+((?:[\d.]\0)+)")
 
 # Where a macOS bundle keeps its assemblies: version 10, then earlier ones.
 _BUNDLE_FOLDERS = ("Contents/MacOS", "Contents/MonoBundle")
@@ -47,8 +56,15 @@ class Installation:
 
     @property
     def program(self) -> Path:
-        """The assembly whose settings start .NET for DWSIM 10."""
-        return self.folder / _CORECLR_PROGRAM
+        """The assembly whose settings start the runtime "coreclr"."""
+        newer = self.folder / _AVALONIA_PROGRAM
+        return newer if newer.is_file() else self.folder / _ETO_PROGRAM
+
+    @property
+    def version(self) -> tuple[int, ...]:
+        """Such as (9, 0, 5), or empty where the files do not tell."""
+        found = _VERSION_ENTRY.search((self.folder / "DWSIM.UnitOperations.dll").read_bytes())
+        return tuple(map(int, re.findall(r"\d+", found[1].decode("utf-16-le"))[:3])) if found else ()
 
     def fingerprint(self) -> str:
         """A digest of the engine, which changes when DWSIM is upgraded."""
@@ -59,7 +75,7 @@ class Installation:
 
 
 def find_dwsim(folder: str | os.PathLike[str] | None = None) -> Installation:
-    """The DWSIM in `folder`, else the one that DWSIM_PATH names, else one in a usual place.
+    """The DWSIM in `folder`, else the one that DWSIM_PATH names, else the newest that is installed.
 
     A folder that the user named is never passed over for another DWSIM.
     """
@@ -68,15 +84,22 @@ def find_dwsim(folder: str | os.PathLike[str] | None = None) -> Installation:
     if named := os.environ.get(PATH_VARIABLE):
         # The Windows shell keeps the quotes of `set DWSIM_PATH="C:\..."` in the value.
         return _named(Path(named.strip('"')), PATH_VARIABLE)
+    if installations := installed_dwsims():
+        return installations[0]
     places = usual_places(sys.platform, os.environ, Path.home())
-    launcher = shutil.which("dwsim")
-    for place in [*places, *([Path(launcher)] if launcher else [])]:
-        if installation := _installation_at(place):
-            return installation
     raise DwsimError(
         f"DWSIM was not found in {', '.join(map(str, places))}. Install it from dwsim.org, "
         f"or give its folder with --dwsim or {PATH_VARIABLE}."
     )
+
+
+def installed_dwsims() -> list[Installation]:
+    """Each DWSIM in a usual place, in Windows' list of programs or on the PATH, the newest first."""
+    places = [*usual_places(sys.platform, os.environ, Path.home()), *registered_places()]
+    if launcher := shutil.which("dwsim"):
+        places.append(Path(launcher))
+    found = dict.fromkeys(filter(None, map(_installation_at, places)))
+    return sorted(found, key=lambda installation: installation.version, reverse=True)
 
 
 def usual_places(platform: str, environment: Mapping[str, str], home: Path) -> list[Path]:
@@ -84,7 +107,8 @@ def usual_places(platform: str, environment: Mapping[str, str], home: Path) -> l
     if platform == "win32":
         local = Path(environment.get("LOCALAPPDATA", home / "AppData" / "Local"))
         programs = Path(environment.get("PROGRAMFILES", "C:/Program Files"))
-        return [local / "Programs" / "DWSIM", local / "DWSIM", programs / "DWSIM"]
+        older = [parent / name for parent in (local, programs) for name in ("DWSIM", "DWSIM8")]
+        return [local / "Programs" / "DWSIM", *older]
     if platform == "darwin":
         return [Path("/Applications/DWSIM.app"), home / "Applications" / "DWSIM.app"]
     return [Path("/opt/dwsim"), Path("/usr/local/lib/dwsim")]
@@ -110,7 +134,7 @@ def _installation_at(path: Path) -> Installation | None:
         path = path.parent
     for folder in (path, *(path / inner for inner in _BUNDLE_FOLDERS)):
         if not _missing_assemblies(folder):
-            return Installation(folder, _runtime_of(folder))
+            return Installation(folder, runtime_of(folder, sys.platform))
     return None
 
 
@@ -119,7 +143,10 @@ def _missing_assemblies(folder: Path) -> list[str]:
     return [file for file in files if not os.access(folder / file, os.R_OK)]
 
 
-def _runtime_of(folder: Path) -> Runtime:
-    if (folder / _CORECLR_PROGRAM).is_file():
+def runtime_of(folder: Path, platform: str) -> Runtime:
+    """What the DWSIM in a folder runs on, on a `sys.platform`."""
+    if (folder / _AVALONIA_PROGRAM).is_file():
         return "coreclr"
-    return "netfx" if sys.platform == "win32" else "mono"
+    if platform == "win32":
+        return "netfx"
+    return "coreclr" if platform != "darwin" and (folder / _ETO_RUNTIME_CONFIG).is_file() else "mono"

@@ -2,9 +2,12 @@
 
 import atexit
 import importlib
+import os
 import threading
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, TypeAlias
 
 from thermo_adapters.errors import DwsimError
@@ -16,7 +19,7 @@ Net: TypeAlias = Any
 
 OLDEST_VERSION = 8
 
-# Parts of the class library that .NET 10 loads only when asked.
+# Parts of the class library that .NET 8 and 10 load only when asked.
 _CORECLR_ASSEMBLIES = (
     "System.Collections",
     "System.Collections.Concurrent",
@@ -28,7 +31,8 @@ _CORECLR_ASSEMBLIES = (
 )
 
 _RUNTIME_CURES = {
-    "coreclr": "Python and DWSIM must be built for the same processor, and both be 64-bit.",
+    "coreclr": "Python and DWSIM must be built for the same processor, and both be 64-bit. "
+    "DWSIM 9 needs .NET 8 (the package dotnet-runtime-8.0): put dotnet on the PATH, or set DOTNET_ROOT.",
     "netfx": "It needs .NET Framework 4.7.2 or later and a 64-bit Python.",
     "mono": "This version needs Mono (the package mono-complete). DWSIM 10 needs nothing more.",
 }
@@ -41,12 +45,31 @@ class Engine:
     installation: Installation
     version: str
 
-    def type(self, assembly: str, name: str) -> Net:
-        """The `System.Type` of a full name, from an assembly in DWSIM's folder."""
+    def file(self, assembly: str) -> Path:
+        """An assembly in DWSIM's folder."""
         file = self.installation.folder / f"{assembly}.dll"
         if not file.is_file():
             raise DwsimError(f"{file} is missing. Install DWSIM again.")
-        return net("System.Reflection").Assembly.LoadFrom(str(file)).GetType(name, True)
+        return file
+
+    def type(self, assembly: str, name: str) -> Net:
+        """The `System.Type` of a full name, from an assembly in DWSIM's folder."""
+        file = self.file(assembly)
+        if (kind := net("System.Reflection").Assembly.LoadFrom(str(file)).GetType(name)) is None:
+            raise DwsimError(f"DWSIM {self.version} is not supported: {file.name} has no {name}.")
+        return kind
+
+    @property
+    def takes_column_solvers(self) -> bool:
+        """Whether DWSIM's own column can be given our solver, as it can from 8.7 on."""
+        return tuple(map(int, self.version.split("."))) >= (8, 7)
+
+    def require_column_solvers(self) -> None:
+        if not self.takes_column_solvers:
+            raise DwsimError(
+                f"DWSIM {self.version} cannot give its own column another solver. "
+                "Use our Column unit in its place, or install DWSIM 8.7 or later."
+            )
 
 
 _lock = threading.Lock()
@@ -69,6 +92,19 @@ def load(installation: Installation | None = None) -> Engine:
                 f"Start another Python process for the one in {installation.folder}."
             )
         return _engine
+
+
+@contextmanager
+def keeping_directory() -> Iterator[None]:
+    """Round a call into DWSIM that may move the whole process, and so the user's relative paths.
+
+    On Linux and macOS it moves to its own folder whenever it makes a ThermoC package, which it does at
+    its start. A flowsheet's scripts may move too.
+    """
+    with ExitStack() as stack:
+        with suppress(FileNotFoundError):  # the process stands in a folder that has been removed
+            stack.callback(os.chdir, Path.cwd())
+        yield
 
 
 def net(namespace: str) -> Net:
@@ -109,8 +145,8 @@ def _start_runtime(installation: Installation) -> None:
 
     options = {}
     if installation.runtime == "coreclr":
-        # pythonnet refuses the runtimeconfig.json of a self-contained program, but can start
-        # .NET as that program would.
+        # Started as DWSIM's program is, .NET finds the same assemblies. pythonnet would refuse the
+        # runtimeconfig.json of DWSIM 10, which is self-contained.
         options["entry_dll"] = str(installation.program)
         if any(installation.folder.glob("*hostfxr.*")):
             options["dotnet_root"] = str(installation.folder)

@@ -26,3 +26,12 @@ def test_a_failed_write_leaves_the_old_file_and_no_draft(tmp_path, failure, rais
 def test_a_missing_folder_is_named(tmp_path):
     with pytest.raises(InputError, match="no folder"):
         write(tmp_path / "results" / "report.html", "")
+
+
+def test_a_file_is_drafted_in_its_own_folder_and_so_gets_that_folders_permissions(tmp_path):
+    """On Windows one that is moved out of a temporary folder stays its owner's alone (CPython #118486)."""
+    (tmp_path / "plain.dwxmz").write_text("")
+    with replacing(tmp_path / "plant.dwxmz") as draft:
+        assert draft.parent.samefile(tmp_path)
+        draft.write_text("")
+    assert (tmp_path / "plant.dwxmz").stat().st_mode == (tmp_path / "plain.dwxmz").stat().st_mode

@@ -11,7 +11,7 @@ from thermo_adapters.components.component import Component
 from thermo_adapters.components.names import cas_number
 from thermo_adapters.errors import InputError, Problem, did_you_mean
 from thermo_adapters.models.protocol import PropertyModel
-from unitops_install.runtime import Net, concrete, net
+from unitops_install.runtime import Net, concrete, keeping_directory, net
 from unitops_install.scripting.packages import write_package
 
 # DWSIM's property package for each of our models.
@@ -47,6 +47,7 @@ def select_compounds(flowsheet: Net, names: Sequence[str]) -> None:
         raise InputError(*problems or [Problem("components", "give at least one.")])
 
 
+@keeping_directory()
 def add_package(flowsheet: Net, name: str) -> Net:
     """Add a property package, by DWSIM's name or as "PR" or "SRK"."""
     name = PACKAGES.get(name, name)

@@ -7,7 +7,7 @@ from pathlib import Path
 from thermo_adapters.errors import DwsimError, InputError, os_cause
 from thermo_adapters.interrupts import deferred_interrupts
 from unitops.output_files import replacing
-from unitops_install.runtime import Engine, Net, net
+from unitops_install.runtime import Engine, Net, keeping_directory, net
 
 SUFFIXES = (".dwxmz", ".dwxml")
 ROOT = "DWSIM_Simulation_Data"
@@ -30,6 +30,7 @@ def require_suffix(path: Path) -> None:
         raise InputError(f"the name of a DWSIM flowsheet ends in {' or '.join(SUFFIXES)}.", source=str(path))
 
 
+@keeping_directory()
 def load(flowsheet: Net, path: Path, *, scripts: bool) -> ExtraContent:
     """Fill an empty flowsheet from a file. The scripts linked to its events run only with `scripts`."""
     xml, attachments = _read(path)

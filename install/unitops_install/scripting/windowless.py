@@ -24,7 +24,7 @@ from unitops_install.il import (
     type_of,
     write,
 )
-from unitops_install.runtime import Engine, Net, net
+from unitops_install.runtime import Engine, Net, keeping_directory, net
 
 # DWSIM's solver keeps its state in static fields, so one flowsheet is solved at a time.
 _solver_lock = threading.Lock()
@@ -47,6 +47,7 @@ class LogEntry(NamedTuple):
     text: str
 
 
+@keeping_directory()
 def new_flowsheet(engine: Engine) -> Net:
     """An empty flowsheet with all of DWSIM's compounds and property packages on offer."""
     compounds = _catalogue(engine).AvailableCompounds
@@ -84,6 +85,7 @@ def run_solver(flowsheet: Net, time_limit: float) -> None:
         raise NoSolutionError("\n".join(dict.fromkeys(error.Message for error in errors)))
 
 
+@keeping_directory()
 def calculate(calculation: Callable[[], Net], time_limit: float) -> Net:
     """Run one of DWSIM's calculations. A failure, or the limit in seconds, raises `NoSolutionError`."""
     settings = net("DWSIM.GlobalSettings").Settings

@@ -1,5 +1,6 @@
 """Install, uninstall and doctor. Those not marked `dwsim` use a folder that only looks like DWSIM's."""
 
+import errno
 import json
 import subprocess
 import sys
@@ -119,3 +120,19 @@ def test_an_install_on_a_full_disk_says_so_and_leaves_the_earlier_one(look_alike
     with pytest.raises(DwsimError, match=r"nothing was changed\. Make room"), file_size_limit(100):
         installer.install(look_alike)
     assert contents(look_alike.folder) == before
+
+
+@pytest.mark.parametrize(
+    ("platform", "folder", "code", "words"),
+    [
+        ("darwin", "/Applications/DWSIM.app/Contents/MacOS/unitops", errno.EPERM, "App Management"),
+        ("darwin", "/Applications/DWSIM.app/Contents/MacOS/unitops", errno.EACCES, "sudo chown"),
+        ("darwin", "/Volumes/DWSIM/DWSIM.app/Contents/MacOS/unitops", errno.EROFS, "to Applications"),
+        ("linux", "/opt/dwsim/unitops", errno.EPERM, "sudo chown"),
+        ("win32", "C:/Program Files/DWSIM/unitops", errno.EACCES, "as administrator"),
+    ],
+)
+def test_each_system_gets_its_own_cure_and_a_signed_app_gets_no_sudo(platform, folder, code, words):
+    cure = installer.cure_for(OSError(code, "refused"), Path(folder), platform)
+    assert words in cure
+    assert ("sudo" in cure) == ("sudo" in words)
