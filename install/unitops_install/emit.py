@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from thermo_adapters.errors import DwsimError
+from unitops_install import assembly_file, ironpython_copy
 from unitops_install.il import (
     Instruction,
     argument,
@@ -67,26 +68,16 @@ class PaletteEntry:
 
 
 def emit_plugin(engine: Engine, entries: Sequence[PaletteEntry], dll: Path) -> None:
-    """Write `dll`. Its stem names the assembly and the namespace of its classes."""
-    emit = net("System.Reflection.Emit")
-    system = net("System")
-    name = net("System.Reflection").AssemblyName(dll.stem)
-    if engine.installation.runtime == "coreclr":
-        assembly = emit.PersistedAssemblyBuilder(name, type_of(system.Object).Assembly, None)
-        module = assembly.DefineDynamicModule(dll.stem)
-    else:
-        access = emit.AssemblyBuilderAccess.Save
-        assembly = system.AppDomain.CurrentDomain.DefineDynamicAssembly(name, access, str(dll.parent))
-        module = assembly.DefineDynamicModule(dll.stem, dll.name)
-    get_entry = _define_script_loader(engine, module, dll.stem)
-    offer_solver = _define_column_solver(engine, module, dll.stem, get_entry)
+    """Write `dll`. Its stem names the assembly, the namespace of its classes and its folder of scripts."""
+    module, save = assembly_file.new_module(engine, dll)
+    get_entry = _define_script_loader(engine, module, dll)
+    # DWSIM builds one of each unit at its start, and runs no other code of a plugin.
+    at_start: list[Instruction] = []
+    if engine.takes_column_solvers:
+        at_start.append(("Call", _define_column_solver(engine, module, dll.stem, get_entry)))
     for entry in entries:
-        full_name = f"{dll.stem}.{entry.class_name}"
-        _define_unit(engine, module, full_name, entry, get_entry, offer_solver)
-    try:
-        assembly.Save(str(dll) if engine.installation.runtime == "coreclr" else dll.name)
-    except net("System.IO").IOException as error:  # on Unix its HResult is the errno
-        raise OSError(error.HResult, error.Message) from None
+        _define_unit(engine, module, f"{dll.stem}.{entry.class_name}", entry, get_entry, at_start)
+    save()
 
 
 def _entry_type() -> Net:
@@ -94,7 +85,7 @@ def _entry_type() -> Net:
     return type_of(system.Func[system.Object, system.String, system.Array[system.Object], system.Object])
 
 
-def _define_script_loader(engine: Engine, module: Net, namespace: str) -> Net:
+def _define_script_loader(engine: Engine, module: Net, dll: Path) -> Net:
     """Define a static method that runs the script once and gives its `entry`."""
     reflection = net("System.Reflection")
     kind, field, method = (
@@ -102,14 +93,22 @@ def _define_script_loader(engine: Engine, module: Net, namespace: str) -> Net:
         reflection.FieldAttributes,
         reflection.MethodAttributes,
     )
-    loader = module.DefineType(f"{namespace}.Script", kind.Public | kind.Abstract | kind.Sealed)
+    loader = module.DefineType(f"{dll.stem}.Script", kind.Public | kind.Abstract | kind.Sealed)
     cached = loader.DefineField("entry", _entry_type(), field.Private | field.Static)
+    load_copy, prepare_copy = [], []
+    if ironpython_copy.is_needed(engine):
+        load_copy = ironpython_copy.write_beside(engine, dll)
+        prepare_copy = ironpython_copy.allow_classes(engine)
+    # A method of its own, so that .NET looks for IronPython only after any copy has been loaded.
+    run = loader.DefineMethod("Run", method.Private | method.Static, _entry_type(), type_array())
+    run.SetImplementationFlags(reflection.MethodImplAttributes.NoInlining)
+    write(run.GetILGenerator(), *prepare_copy, *_run_script(engine), ("Castclass", _entry_type()), "Ret")
     get_entry = loader.DefineMethod("GetEntry", method.Public | method.Static, _entry_type(), type_array())
     get_entry.SetImplementationFlags(reflection.MethodImplAttributes.Synchronized)
     generator = get_entry.GetILGenerator()
     loaded = generator.DefineLabel()
     write(generator, ("Ldsfld", cached), ("Brtrue", loaded))
-    write(generator, *_run_script(engine), ("Castclass", _entry_type()), ("Stsfld", cached))
+    write(generator, *load_copy, ("Call", run), ("Stsfld", cached))
     generator.MarkLabel(loaded)
     write(generator, ("Ldsfld", cached), "Ret")
     loader.CreateType()
@@ -186,13 +185,13 @@ def _define_unit(
     full_name: str,
     entry: PaletteEntry,
     get_entry: Net,
-    offer_solver: Net,
+    at_start: Sequence[Instruction],
 ) -> None:
     reflection = net("System.Reflection")
     base = engine.type("DWSIM.UnitOperations", "DWSIM.UnitOperations.UnitOperations.UnitOpBaseClass")
     interface = engine.type("DWSIM.Interfaces", "DWSIM.Interfaces.IExternalUnitOperation")
     unit = module.DefineType(full_name, reflection.TypeAttributes.Public, base, type_array(interface))
-    constructor = _define_constructor(unit, base, entry, offer_solver)
+    constructor = _define_constructor(unit, base, entry, at_start)
     constants = _constant_members(engine, entry, constructor)
     # The members are found by reflection, so that they follow the installed version.
     members = [
@@ -212,7 +211,7 @@ def _instance_members() -> Net:
     return flags.Instance | flags.Public | flags.NonPublic
 
 
-def _define_constructor(unit: Net, base: Net, entry: PaletteEntry, offer_solver: Net) -> Net:
+def _define_constructor(unit: Net, base: Net, entry: PaletteEntry, at_start: Sequence[Instruction]) -> Net:
     reflection = net("System.Reflection")
     text = type_of(net("System").String)
     group = find_method(base, "get_ObjectClass").ReturnType
@@ -232,8 +231,7 @@ def _define_constructor(unit: Net, base: Net, entry: PaletteEntry, offer_solver:
         argument(0),
         integer(group.GetField(entry.group).GetRawConstantValue()),
         ("Callvirt", find_method(base, "set_ObjectClass", group)),
-        # DWSIM builds one of each unit at its start, and runs no other code of a plugin.
-        ("Call", offer_solver),
+        *at_start,
         "Ret",
     )
     return constructor

@@ -13,6 +13,7 @@ for assembly in (
     "System.ComponentModel.Primitives",
     "System.Core",
     "System.Diagnostics.Process",
+    "System.Private.Xml.Linq",  # DWSIM 9's IronPython does not follow the next two to it
     "System.Xml.Linq",
     "System.Xml.XDocument",
     "Newtonsoft.Json",
@@ -25,7 +26,7 @@ for assembly in (
 ):
     try:
         clr.AddReference(assembly)
-    except IOError:  # .NET Framework and .NET 10 split the class library differently
+    except IOError:  # .NET Framework and its successors split the class library differently
         pass
 
 sys.path.insert(0, System.IO.Path.ChangeExtension(__file__, None))
