@@ -5,6 +5,7 @@ from importlib.metadata import distributions
 from typing import NamedTuple
 
 from unitops.display import Diagram, Plot, Table
+from unitops.display.systems import Units
 
 
 class Chapter(NamedTuple):
@@ -22,7 +23,8 @@ class Contents(NamedTuple):
     assumptions: Sequence[str]
     diagram: Diagram | None = None
 
-    def provenance(self, system: str) -> str:
+    def provenance(self, system: Units) -> str:
         """No date and no folder: the same case gives the same report, and it may leave the company."""
         release = next((f" {found.version}" for found in distributions(name="dwsim-unitops")), "")
-        return f"{self.origin} by dwsim-unitops{release}, in {'SI' if system == 'si' else system} units"
+        units = "the flowsheet's" if callable(system) else "SI" if system == "si" else system
+        return f"{self.origin} by dwsim-unitops{release}, in {units} units"

@@ -10,10 +10,11 @@ from flowsheets.reports.contents import Contents
 from unitops.display import Diagram, Plot
 from unitops.display.figures import as_svg
 from unitops.display.markup import as_html
+from unitops.display.systems import Units
 from unitops.printable import printable
 
 
-def write_page(contents: Contents, path: Path, system: str) -> None:
+def write_page(contents: Contents, path: Path, system: Units) -> None:
     templates = Environment(
         loader=PackageLoader("flowsheets.reports", ""),
         autoescape=True,
@@ -32,7 +33,7 @@ def write_page(contents: Contents, path: Path, system: str) -> None:
     path.write_text(page, encoding="utf-8", newline="\n")
 
 
-def _image(item: Plot | Diagram, system: str) -> Markup:
+def _image(item: Plot | Diagram, system: Units) -> Markup:
     return Markup('<figure><img alt="{}" src="data:image/svg+xml;base64,{}"></figure>').format(
         printable(item.title), b64encode(as_svg(item, system).encode()).decode()
     )

@@ -18,6 +18,7 @@ from flowsheets.reports.contents import Contents
 from thermo_adapters.interrupts import deferred_interrupts
 from unitops.display import Table
 from unitops.display.grid import Entry, GridColumn, grid
+from unitops.display.systems import Units
 from unitops.printable import printable
 
 _LONGEST_NAME = 31  # Excel's limit for a sheet
@@ -28,7 +29,7 @@ _WRAPPED = Alignment(wrap_text=True, vertical="top")
 _LEFT, _RIGHT = Alignment(horizontal="left", indent=1), Alignment(horizontal="right")
 
 
-def write_workbook(contents: Contents, path: Path, system: str) -> None:
+def write_workbook(contents: Contents, path: Path, system: Units) -> None:
     book = Workbook(write_only=True)
     try:
         _fill_summary(_new_sheet(book, "Summary"), contents, system)
@@ -56,7 +57,7 @@ def _new_sheet(book: Workbook, title: str) -> Any:
     return sheet
 
 
-def _fill_summary(sheet: Any, contents: Contents, system: str) -> None:
+def _fill_summary(sheet: Any, contents: Contents, system: Units) -> None:
     lines = [(contents.title, _TITLE), (contents.provenance(system), _PLAIN)]
     for title, texts in (("Warnings", contents.warnings or ["None."]), ("Assumptions", contents.assumptions)):
         lines += [("", _PLAIN), (title, _BOLD), *((text, _PLAIN) for text in texts)]
@@ -77,7 +78,7 @@ def _sheet_name(title: str, taken: Sequence[str]) -> str:
     return name
 
 
-def _fill(sheet: Any, tables: Sequence[Table], system: str) -> None:
+def _fill(sheet: Any, tables: Sequence[Table], system: Units) -> None:
     """The tables, one below another."""
     grids = [grid(table, system) for table in tables]
     for i in range(max(map(len, grids), default=0)):
@@ -92,6 +93,8 @@ def _fill(sheet: Any, tables: Sequence[Table], system: str) -> None:
         )
         for row in zip(*(column.entries for column in columns), strict=True):
             sheet.append([_cell(sheet, entry, align) for entry, align in zip(row, aligns, strict=True)])
+        if table.note:
+            sheet.append([_text(sheet, table.note)])
         sheet.append([])
 
 

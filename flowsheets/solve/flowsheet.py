@@ -101,8 +101,8 @@ class FlowsheetResult(SolvedCase, Displayable):
     def plots(self) -> list[Plot | Diagram]:
         plots = [
             replace(plot, title=f"{name}: {plot.title}")
-            for name, result in self.units.items()
-            for plot in result.plots()
+            for name in self.units
+            for plot in overview.unit_chapter(self, name).plots()
         ]
         return [self.diagram(), *plots, *(plot for part in self.sections.values() for plot in part.plots())]
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -18,7 +17,7 @@ from unitops.columns.presentation import liquid_labels
 from unitops.contract.check import TOLERANCE
 from unitops.contract.solids import SolidStream
 from unitops.display import Cell, Diagram, Edge, Heading, Node, Table, Value
-from unitops.display.data import DeferredRows
+from unitops.display.naming import named_plot, named_table
 
 _STREAM_HEADINGS = {
     "temperature": Heading("Temperature", "temperature"),
@@ -102,20 +101,24 @@ def energy_tables(flows: Mapping[str, Mapping[str, Any]]) -> list[Table]:
     return [Table("Energy streams", headings, rows)] if rows else []
 
 
+def unit_chapter(result: SolvedCase, name: str) -> Chapter:
+    """A unit's tables and plots, with its streams' names."""
+    node, solved = result.sheet.units[name], result.units[name]
+    names = {**node.inlets, **node.outlets}
+    rows = [s for s in node.unit.sockets if s.row is not None and s.slot in node.inlets]
+    names = {s.path.partition(".")[0]: names[s.slot] for s in rows} | names  # an exchanger's `sides[0]`
+    return Chapter(
+        name,
+        [named_table(table, names) for table in solved.tables()],
+        lambda: [named_plot(plot, names) for plot in solved.plots()],
+        node.type.replace("_", " "),
+    )
+
+
 def unit_tables(result: SolvedCase) -> Iterator[Table]:
-    """A unit never sees its streams' names, so it labels a row `sides[0]`. Here the name takes its place."""
-    for name, solved in result.units.items():
-        node = result.sheet.units[name]
-        inlets = [s for s in node.unit.sockets if s.row is not None and s.slot in node.inlets]
-        labels: dict[Cell, str] = {s.path.partition(".")[0]: node.inlets[s.slot] for s in inlets}
-        for table in solved.tables():
-            relabel = partial(_relabelled, table, labels)
-            rows = DeferredRows(relabel) if isinstance(table.rows, DeferredRows) else relabel()
-            yield replace(table, title=f"{name}: {table.title}", rows=rows)
-
-
-def _relabelled(table: Table, labels: dict[Cell, str]) -> list[list[Cell]]:
-    return [[labels.get(row[0], row[0]), *row[1:]] for row in table.rows]
+    for name in result.units:
+        for table in unit_chapter(result, name).tables:
+            yield replace(table, title=f"{name}: {table.title}")
 
 
 def check_table(result: SolvedCase) -> Table:
@@ -251,14 +254,10 @@ def flowsheet_contents(result: SolvedCase, assumed: list[str]) -> Contents:
         Chapter(key.replace("_", " ").capitalize(), part.tables(), part.plots)
         for key, part in result.sections.items()
     ]
-    units = [
-        Chapter(name, unit.tables(), unit.plots, sheet.units[name].type.replace("_", " "))
-        for name, unit in result.units.items()
-    ]
     chapters = [
         *sections,
         Chapter("Streams", stream_tables(result)),
-        *units,
+        *(unit_chapter(result, name) for name in result.units),
         Chapter("Check", [check_table(result)]),
         Chapter("Inputs", input_tables(sheet)),
     ]

@@ -15,6 +15,7 @@ from thermo_adapters.solids.warnings import stream_warnings
 from thermo_adapters.stream import Stream
 from unitops.contract import Check, Progress
 from unitops.contract.check import overall_balances
+from unitops.display.naming import named_text
 from unitops.display.systems import quantity_text
 
 
@@ -64,7 +65,7 @@ def _result(sheet: Case, state: State, sections: dict[str, SectionResult]) -> So
         node = sheet.units[name]
         taken.update(node.inlets.values())
         for warning in result.warnings:
-            warnings.append(f"{name}: {warning}")
+            warnings.append(f"{name}: {named_text(warning, {**node.inlets, **node.outlets})}")
         for slot, stream in result.outlets.items():
             if slot not in node.outlets and stream.flow > 0:
                 unnamed = f"{name}.{slot}"

@@ -11,7 +11,7 @@ from thermo_adapters.errors import InfeasibleError
 from thermo_adapters.models.protocol import PropertyModel
 from thermo_adapters.stream import Stream
 from unitops.columns.inflows import pressure_warnings
-from unitops.columns.presentation import profile_plots, profile_tables
+from unitops.columns.presentation import convergence_of, profile_plots, profile_tables
 from unitops.columns.stage_warnings import stage_warnings
 from unitops.contract import (
     Check,
@@ -250,7 +250,7 @@ class ComplexColumnResult(UnitResult):
 
     def tables(self) -> list[Table]:
         names = self.solution.problem.model.names
-        shells = zip(("Main shell: ", "Side shell: "), self.solution.profiles, strict=False)
+        shells = zip(("Main shell:", "Side shell:"), self.solution.profiles, strict=False)
         (results,) = super().tables()
         sizes = [
             (key.replace("_", " ").capitalize(), Value(D, "length")) for key, D in self._diameters().items()
@@ -262,8 +262,11 @@ class ComplexColumnResult(UnitResult):
 
     def plots(self) -> list[Plot | Diagram]:
         names = self.solution.problem.model.names
-        shells = zip(("Main shell: ", "Side shell: "), self.solution.profiles, strict=False)
+        shells = zip(("Main shell:", "Side shell:"), self.solution.profiles, strict=False)
         return [plot for shell, p in shells for plot in profile_plots(names, p, shell)]
+
+    def convergence(self) -> str:
+        return f"The column {convergence_of(self.solution)}."
 
     def to_dict(self) -> dict[str, Any]:
         shells = zip(("profile", "side_profile"), self.solution.profiles, strict=False)

@@ -10,7 +10,7 @@ from thermo_adapters.errors import InfeasibleError
 from thermo_adapters.models.protocol import PropertyModel
 from thermo_adapters.stream import Stream
 from unitops.columns.end_exchangers import end_exchangers
-from unitops.columns.presentation import profile_plots, profile_tables
+from unitops.columns.presentation import convergence_of, profile_plots, profile_tables
 from unitops.columns.stage_warnings import stage_warnings
 from unitops.contract import (
     Check,
@@ -112,6 +112,9 @@ class DesignedColumnResult(CostedResult):
 
     def plots(self) -> list[Plot | Diagram]:
         return [*profile_plots(self.feed.model.names, self.profile)]
+
+    def convergence(self) -> str:
+        return f"Designed by the shortcut. The rigorous column {convergence_of(self.solution)}."
 
     def to_dict(self) -> dict[str, Any]:
         profile = self.profile.to_dict()

@@ -9,6 +9,7 @@ from thermo_adapters.equilibrium.stable_liquid import Liquid
 from thermo_adapters.stream import Stream
 from unitops.display import Cell, Heading, Plot, Series, Table, Value
 from unitops.mesh.problem import ColumnProblem, Profile, Spec
+from unitops.mesh.solution import Solution
 from unitops.mesh.spec_equations import FRACTIONS
 from unitops.mesh.wording import dimension_of, subject
 from unitops.sizing.towers import Hydraulics
@@ -61,13 +62,21 @@ def product_table(outlets: Mapping[str, Stream]) -> Table:
         [label, *(Value(getattr(stream, name), dimension) for stream in streams)]
         for label, name, dimension in (
             ("Temperature", "temperature", "temperature"),
+            ("Pressure", "pressure", "pressure"),
             ("Vapour fraction", "vapor_fraction", ""),
             ("Flow", "flow", "molar_flow"),
+            ("Mass flow", "mass_flow", "mass_flow"),
         )
     ]
     for i, name in enumerate(streams[0].model.names):
         rows.append([f"Mole fraction of {name}", *(Value(float(stream.z[i])) for stream in streams)])
     return Table("Products", [Heading("Product"), *map(Heading, outlets)], rows)
+
+
+def convergence_of(solution: Solution) -> str:
+    """The iterations, and the recovery steps that `mesh.strategy` names."""
+    steps = f" ({', '.join(solution.steps)})" if solution.steps else ""
+    return f"converged in {solution.iterations} iteration{'s' * (solution.iterations != 1)}{steps}"
 
 
 def spec_table(problem: ColumnProblem, specs: Sequence[Spec]) -> Table:

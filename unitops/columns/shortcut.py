@@ -111,6 +111,9 @@ class ShortcutColumnResult(UnitResult):
     def equipment_list(self) -> list[Equipment]:
         return [simple_shell(self.design), *duty_equipment(self.energy)]
 
+    def convergence(self) -> str:
+        return "By the shortcut method. The products are estimates."
+
     def tables(self) -> list[Table]:
         d = self.design
         columns = d.top.model.names, d.top_volatilities, d.bottom_volatilities, d.top.flows, d.bottom.flows

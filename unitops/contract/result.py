@@ -54,10 +54,15 @@ class UnitResult(Displayable):
             for name, heading in self.headings().items()
             if (value := getattr(self, name)) is not None
         ]
-        return [Table("Results", [Heading("Result"), Heading("Value")], rows)] if rows else []
+        note = self.convergence()
+        return [Table("Results", [Heading("Result"), Heading("Value")], rows, note=note)] if rows else []
 
     def plots(self) -> list[Plot | Diagram]:
         return []
+
+    def convergence(self) -> str:
+        """A sentence on how the answer was found. It stands under the table of figures."""
+        return ""
 
     def to_dict(self) -> dict[str, Any]:
         """The unit's part of a result file, in SI units."""

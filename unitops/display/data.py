@@ -47,12 +47,16 @@ class DeferredRows(Sequence[Sequence[Cell]]):
 
 @dataclass(frozen=True)
 class Table:
-    """`detail` marks a long table, such as compositions by stage, that a summary leaves out."""
+    """`detail` marks a long table, such as compositions by stage, that a summary leaves out.
+
+    `note` stands under the table, and explains what would puzzle in it.
+    """
 
     title: str
     headings: Sequence[Heading]
     rows: Sequence[Sequence[Cell]]
     detail: bool = False
+    note: str = ""
 
 
 class Series(NamedTuple):

@@ -1,28 +1,45 @@
 """Draws a flowsheet or a train."""
 
 from collections import Counter
+from collections.abc import Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
 from matplotlib.axes import Axes
-from matplotlib.patches import FancyBboxPatch, PathPatch, Polygon
+from matplotlib.patches import BoxStyle, PathPatch
 from matplotlib.path import Path
 
 from unitops.display.data import Diagram, Edge, Node
 from unitops.display.layout import Point, lay_out
 from unitops.display.lettering import LITERAL, text_size, wrapped
-from unitops.display.systems import quantity_text
+from unitops.display.systems import Units, quantity_text
 
-_FONT_SIZE, _LABEL_SIZE, _MARGIN = 9.0, 8.0, 8.0
+_FONT_SIZE, _LABEL_SIZE, MARGIN = 9.0, 8.0, 8.0
 _PORT_ROOM = 32.0  # so that the edges of one side can run straight to their labels
 _WIDEST = 1000.0  # points. A diagram that would be wider runs down the page, if that is narrower.
 _INK, _HEAT = "#33404d", "#c2410c"
 _FILL = {"column": "#dbeafe", "equipment": "#eef1f4"}
 
 
+class Stroke(NamedTuple):
+    path: Path
+    color: str
+    fill: str = ""
+    dashed: bool = False
+
+
+class Caption(NamedTuple):
+    text: str
+    center: Point
+    size: float
+    color: str
+    on_a_line: bool = False  # so it needs a white backing
+
+
 class Drawing:
     """A diagram that has been laid out. `size` is its width and height in points."""
 
-    def __init__(self, diagram: Diagram, system: str) -> None:
+    def __init__(self, diagram: Diagram, system: Units) -> None:
         self.diagram = diagram
         self.texts = {node.name: wrapped(_caption(node, system), 24) for node in diagram.nodes}
         self.labels = [wrapped(_caption(edge, system), 20) for edge in diagram.edges]
@@ -49,33 +66,44 @@ class Drawing:
             [self._turned((width + 4, height + 2)) for width, height in sizes],
         )
         width, height = self._turned(self.layout.size)
-        self.size = (width + 2 * _MARGIN, height + 2 * _MARGIN)
+        self.size = (width + 2 * MARGIN, height + 2 * MARGIN)
 
     def _turned(self, point: Point) -> Point:
         """Between the page's (x, y) and the layout's (along, across)."""
         return (point[1], point[0]) if self.downward else point
 
+    def strokes(self) -> Iterator[Stroke]:
+        for edge, route in zip(self.diagram.edges, self.layout.routes, strict=True):
+            color, head = _HEAT if edge.energy else _INK, self._arrow_head(route.points)
+            yield Stroke(self._curve(route.points), color, dashed=edge.energy)
+            yield Stroke(Path([*head, head[0]], closed=True), color, fill=color)
+        for node in self.diagram.nodes:
+            if node.shape != "stream":
+                (x, y), (width, height) = self._turned(self.layout.centers[node.name]), self.boxes[node.name]
+                outline = BoxStyle("round", pad=0, rounding_size=14 if node.shape == "column" else 2)
+                yield Stroke(
+                    outline(x - width / 2, y - height / 2, width, height, 1), _INK, _FILL[node.shape]
+                )
+
+    def captions(self) -> Iterator[Caption]:
+        for edge, route, label in zip(self.diagram.edges, self.layout.routes, self.labels, strict=True):
+            if label:
+                color = _HEAT if edge.energy else _INK
+                yield Caption(label, self._turned(route.label), _LABEL_SIZE, color, on_a_line=True)
+        for name, text in self.texts.items():
+            yield Caption(text, self._turned(self.layout.centers[name]), _FONT_SIZE, "#000000")
+
     def draw(self, axes: Axes) -> None:
         """`axes` must measure `size`, since text does not shrink with them."""
-        axes.set(xlim=(-_MARGIN, self.size[0] - _MARGIN), ylim=(self.size[1] - _MARGIN, -_MARGIN))
+        axes.set(xlim=(-MARGIN, self.size[0] - MARGIN), ylim=(self.size[1] - MARGIN, -MARGIN))
         axes.set_axis_off()
-        centered = {"ha": "center", "va": "center", **LITERAL}
-        for edge, route, label in zip(self.diagram.edges, self.layout.routes, self.labels, strict=True):
-            color = _HEAT if edge.energy else _INK
-            line = {"lw": 1, "ls": "--" if edge.energy else "-"}
-            axes.add_artist(PathPatch(self._curve(route.points), fill=False, color=color, **line))
-            axes.add_artist(Polygon(self._arrow_head(route.points), color=color, lw=0))
-            if label:
-                backing = {"facecolor": "white", "edgecolor": "none", "pad": 1}
-                x, y = self._turned(route.label)
-                axes.text(x, y, label, size=_LABEL_SIZE, color=color, bbox=backing, **centered)
-        for node in self.diagram.nodes:
-            (x, y), (width, height) = self._turned(self.layout.centers[node.name]), self.boxes[node.name]
-            if node.shape != "stream":
-                style = f"round,pad=0,rounding_size={14 if node.shape == 'column' else 2}"
-                corner, fill = (x - width / 2, y - height / 2), _FILL[node.shape]
-                axes.add_artist(FancyBboxPatch(corner, width, height, style, fc=fill, ec=_INK, lw=1))
-            axes.text(x, y, self.texts[node.name], size=_FONT_SIZE, **centered)
+        for path, color, fill, dashed in self.strokes():
+            axes.add_artist(PathPatch(path, ec=color, fc=fill or "none", lw=1, ls="--" if dashed else "-"))
+        for text, center, size, color, on_a_line in self.captions():
+            backing = {"facecolor": "white", "edgecolor": "none", "pad": 1} if on_a_line else None
+            axes.text(
+                *center, text, size=size, color=color, bbox=backing, ha="center", va="center", **LITERAL
+            )
 
     def _curve(self, points: list[Point]) -> Path:
         vertices, codes = [points[0]], [Path.MOVETO]
@@ -91,7 +119,7 @@ class Drawing:
         return [self._turned(p) for p in ((along, across), (base, across - 2.6), (base, across + 2.6))]
 
 
-def _caption(part: Node | Edge, system: str) -> str:
+def _caption(part: Node | Edge, system: Units) -> str:
     if part.value is None or part.value.number is None:
         return part.label
     return f"{part.label}\n{quantity_text(part.value.number, part.value.dimension, system)}".lstrip()

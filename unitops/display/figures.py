@@ -12,6 +12,7 @@ from unitops.display.charts import WIDTH, chart_height, draw_chart
 from unitops.display.data import Diagram, Plot
 from unitops.display.diagrams import Drawing
 from unitops.display.lettering import FONT, LITERAL, text_size, wrapped
+from unitops.display.systems import Units
 
 _TITLE_SIZE = 10.0
 
@@ -19,7 +20,7 @@ _TITLE_SIZE = 10.0
 class _Panel:
     """One plot or diagram with its title, and the room that it needs in points."""
 
-    def __init__(self, item: Plot | Diagram, system: str) -> None:
+    def __init__(self, item: Plot | Diagram, system: Units) -> None:
         self.system = system
         self.item = item if isinstance(item, Plot) else Drawing(item, system)
         width, body = (WIDTH, chart_height(self.item)) if isinstance(self.item, Plot) else self.item.size
@@ -37,7 +38,7 @@ class _Panel:
             self.item.draw(area.add_axes(((1 - share) / 2, 0.0, share, rise)))
 
 
-def draw(figure: Figure, items: Sequence[Plot | Diagram], system: str) -> Figure:
+def draw(figure: Figure, items: Sequence[Plot | Diagram], system: Units) -> Figure:
     """Sizes and fills the figure: plots two abreast, and each diagram in a row of its own."""
     rows: list[list[_Panel]] = []
     for is_plot, run in groupby(items, key=lambda item: isinstance(item, Plot)):
@@ -59,7 +60,7 @@ def draw(figure: Figure, items: Sequence[Plot | Diagram], system: str) -> Figure
     return figure
 
 
-def as_svg(item: Plot | Diagram, system: str) -> str:
+def as_svg(item: Plot | Diagram, system: Units) -> str:
     """The same text on every run. Words stay text, which the viewer's fonts draw."""
     settings = {"svg.fonttype": "none", "svg.hashsalt": "unitops"}
     with style.context(["default", settings]), warnings.catch_warnings():
@@ -73,7 +74,16 @@ def as_svg(item: Plot | Diagram, system: str) -> str:
     return svg[svg.index("<svg") :]
 
 
-def pyplot_figure(items: Sequence[Plot | Diagram], system: str, show: bool) -> Figure:
+def as_png(item: Plot | Diagram, system: Units) -> bytes:
+    """With three pixels to a point, for a screen."""
+    with style.context("default"), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        data = io.BytesIO()
+        draw(Figure(), [item], system).savefig(data, format="png", dpi=3 * 72)
+    return data.getvalue()
+
+
+def pyplot_figure(items: Sequence[Plot | Diagram], system: Units, show: bool) -> Figure:
     """pyplot keeps only a figure that it shows, so that a loop which saves figures leaks none."""
     from matplotlib import pyplot as plt
     from matplotlib.backends import BackendFilter, backend_registry

@@ -1,16 +1,13 @@
 """A table in one unit system: what the terminal, the page, the workbook and pandas all start from."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from numbers import Integral
 from typing import NamedTuple
 
 from unitops.display.data import Cell, Heading, Table, Value
-from unitops.display.systems import DisplayUnit, display_unit, number_text
+from unitops.display.systems import Units, display_unit, number_text
 from unitops.printable import printable
-
-# A system that is not one of ours, such as a DWSIM flowsheet's: the unit of each dimension.
-Units = Callable[[str], DisplayUnit]
 
 
 class Entry(NamedTuple):
@@ -38,13 +35,13 @@ class GridColumn(NamedTuple):
         return any(entry.is_number for entry in self.entries)
 
 
-def grid(table: Table, system: str | Units) -> list[GridColumn]:
+def grid(table: Table, system: Units) -> list[GridColumn]:
     """The table's columns. Cells that carry their own dimension get a column of units beside them."""
     rows = [list(zip(row, table.headings, strict=True)) for row in table.rows]
     columns = [
         GridColumn(
             printable(heading.label),
-            _unit(heading.dimension, system).symbol,
+            display_unit(heading.dimension, system).symbol,
             [_entry(*row[i], system) for row in rows],
         )
         for i, heading in enumerate(table.headings)
@@ -63,19 +60,15 @@ def grid(table: Table, system: str | Units) -> list[GridColumn]:
     return columns
 
 
-def _unit(dimension: str, system: str | Units) -> DisplayUnit:
-    return display_unit(dimension, system) if isinstance(system, str) else system(dimension)
-
-
-def _own_unit(cell: Cell, system: str | Units) -> str | None:
-    return _unit(cell.dimension, system).symbol if isinstance(cell, Value) else None
+def _own_unit(cell: Cell, system: Units) -> str | None:
+    return display_unit(cell.dimension, system).symbol if isinstance(cell, Value) else None
 
 
 def _unit_column(symbols: Sequence[str | None]) -> GridColumn:
     return GridColumn("Unit", "", [Entry(symbol or None, symbol or "") for symbol in symbols])
 
 
-def _entry(cell: Cell, heading: Heading, system: str | Units) -> Entry:
+def _entry(cell: Cell, heading: Heading, system: Units) -> Entry:
     value, dimension = cell if isinstance(cell, Value) else (cell, heading.dimension)
     if isinstance(value, bool):
         value = "yes" if value else "no"
@@ -85,6 +78,6 @@ def _entry(cell: Cell, heading: Heading, system: str | Units) -> Entry:
         return Entry(None, "-")
     if math.isinf(value):
         return Entry(str(value), str(value))
-    unit = _unit(dimension, system)
+    unit = display_unit(dimension, system)
     number = int(value) if isinstance(value, Integral) and not unit.symbol else float(unit.from_si(value))
     return Entry(number, number_text(number, dimension))

@@ -6,12 +6,13 @@ from html import escape
 
 from unitops.display.data import Table
 from unitops.display.grid import grid
+from unitops.display.systems import Units
 from unitops.printable import printable
 
 MOST_ROWS = 1000
 
 
-def as_html(table: Table, system: str) -> str:
+def as_html(table: Table, system: Units) -> str:
     """A detail table starts folded. Notebooks take no style sheet, so the alignment is in each cell."""
     columns = grid(replace(table, rows=table.rows[:MOST_ROWS]), system)
     aligns = [f' style="text-align:{"right" if column.is_numeric else "left"}"' for column in columns]
@@ -29,12 +30,14 @@ def as_html(table: Table, system: str) -> str:
         title += f" (the first {MOST_ROWS:,} of {len(table.rows):,} rows; a workbook has them all)"
     html = f"<table><thead><tr>{head}</tr></thead><tbody>\n{body}</tbody></table>"
     html = f'<div style="overflow-x:auto">{html}</div>'
+    if table.note:
+        html += f'<p style="max-width:32em"><small>{escape(printable(table.note))}</small></p>'
     if table.detail:
         return f"<details><summary>{title}</summary>{html}</details>"
     return f'<div class="table"><p><b>{title}</b></p>{html}</div>'
 
 
-def notebook_html(tables: Iterable[Table], warnings: Iterable[str], system: str) -> str:
+def notebook_html(tables: Iterable[Table], warnings: Iterable[str], system: Units) -> str:
     parts = [as_html(table, system) for table in tables]
     parts += [f"<p><b>Warning:</b> {escape(printable(warning))}</p>" for warning in warnings]
     # The classes keep MathJax from reading what stands between two dollar signs.

@@ -1,6 +1,7 @@
 """The unit systems in which results are shown, and how many digits a number gets."""
 
 import math
+from collections.abc import Callable
 from functools import cache
 from typing import Any, Literal, NamedTuple, get_args
 
@@ -46,8 +47,16 @@ class DisplayUnit(NamedTuple):
         return (value - self.zero) / self.size
 
 
+# The name of one of our systems. Or, for another such as a DWSIM flowsheet's, the unit of each dimension.
+Units = str | Callable[[str], DisplayUnit]
+
+
+def display_unit(dimension: str, system: Units = DEFAULT_SYSTEM) -> DisplayUnit:
+    return system(dimension) if callable(system) else _named_unit(dimension, system)
+
+
 @cache
-def display_unit(dimension: str, system: str = DEFAULT_SYSTEM) -> DisplayUnit:
+def _named_unit(dimension: str, system: str) -> DisplayUnit:
     """The reader of quantities gives the factor, so whatever is shown can be typed back in."""
     if system not in get_args(System):
         raise InputError(f'"{system}" is not a unit system. Use "si", "metric" or "field".')
@@ -78,7 +87,7 @@ def number_text(number: float, dimension: str = "") -> str:
     return f"{number:.{min(max(_DIGITS - 1 - exponent, 0), 5)}f}"
 
 
-def quantity_text(value: float, dimension: str, system: str = DEFAULT_SYSTEM) -> str:
+def quantity_text(value: float, dimension: str, system: Units = DEFAULT_SYSTEM) -> str:
     """An SI value for a sentence.
 
     >>> quantity_text(309.0, "temperature"), quantity_text(3e6, "pressure")

@@ -4,14 +4,15 @@ import textwrap
 from collections.abc import Iterable
 
 from unitops.display.data import Table
-from unitops.display.grid import GridColumn, Units, grid
-from unitops.display.systems import DEFAULT_SYSTEM
+from unitops.display.grid import GridColumn, grid
+from unitops.display.systems import DEFAULT_SYSTEM, Units
 from unitops.printable import printable
 
 _GAP = "  "
+_NOTE_WIDTH = 100
 
 
-def as_text(table: Table, system: str | Units = DEFAULT_SYSTEM, width: int = 110) -> str:
+def as_text(table: Table, system: Units = DEFAULT_SYSTEM, width: float = 110) -> str:
     """A table that is wider than `width` continues in further blocks, which repeat its labels."""
     columns = grid(table, system)
     has_units = any(column.unit for column in columns)
@@ -25,7 +26,8 @@ def as_text(table: Table, system: str | Units = DEFAULT_SYSTEM, width: int = 110
             blocks.append(drawn[:repeated])
         blocks[-1].append(column)
     body = ("\n".join(_GAP.join(line).rstrip() for line in zip(*block, strict=True)) for block in blocks)
-    return printable(table.title) + "\n" + "\n\n".join(body)
+    note = textwrap.wrap(printable(table.note), int(min(width, _NOTE_WIDTH)))
+    return "\n".join([printable(table.title), "\n\n".join(body), *note])
 
 
 def summary(tables: Iterable[Table], warnings: Iterable[str] = (), system: str = DEFAULT_SYSTEM) -> str:

@@ -1,8 +1,9 @@
 """The sequencer's tables, plots and diagrams, as plain data."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
+from unitops.contract import slot
 from unitops.display import Cell, Diagram, Edge, Heading, Node, Plot, Series, Table, Value
 from unitops.sequencing.parameters import SequencerParameters
 from unitops.sequencing.ranked import Ranked
@@ -15,16 +16,27 @@ if TYPE_CHECKING:
 
 _DRAWN = 14  # trains with a diagram, and with tables of their own
 _PLOTTED = 30
+_LONGEST_BAR_NAME = 60  # characters
 
 
 def _headings(*labels: str | tuple[str, str]) -> list[Heading]:
     return [Heading(label) if isinstance(label, str) else Heading(*label) for label in labels]
 
 
+def _outlets(s: Separation) -> dict[str, str]:
+    """Each product's slot, by its letter."""
+    return {letters(k, k): slot("products", row) for k, row in enumerate(s.rows)}
+
+
 def tables(ranking: Sequence[Ranked], s: Separation, parameters: SequencerParameters) -> Iterator[Table]:
     by_cost = parameters.by_cost
-    products = [(letters(k, k), ", ".join(s.components_of(k)), s.flows[k].sum()) for k in range(s.products)]
-    yield Table("Products", _headings("Product", "Main components", ("Flow", "molar_flow")), products)
+    products = [
+        (letter, ", ".join(s.components_of(k)), s.flows[k].sum(), outlet)
+        for k, (letter, outlet) in enumerate(_outlets(s).items())
+    ]
+    yield Table(
+        "Products", _headings("Product", "Main components", ("Flow", "molar_flow"), "Stream"), products
+    )
     ranked = list(enumerate(ranking, 1))
     if by_cost:
         rows = [
@@ -140,9 +152,11 @@ def _energy_tables(name: str, train: "Train", rigorous: "Train | None", detail: 
         yield Table(f"{name}: pressure changes", headings, machines, detail=True)
 
 
-def plots(ranking: Sequence[Ranked], parameters: SequencerParameters) -> list[Plot | Diagram]:
+def plots(ranking: Sequence[Ranked], s: Separation, parameters: SequencerParameters) -> list[Plot | Diagram]:
     by_cost, shown = parameters.by_cost, ranking[:_PLOTTED]
-    ranks = [str(k + 1) for k in range(len(shown))]
+    ranks = [f"{k}: {', '.join(entry.splits)}" for k, entry in enumerate(shown, 1)]
+    if max(map(len, ranks)) > _LONGEST_BAR_NAME:
+        ranks = [str(k + 1) for k in range(len(shown))]
     series = [Series("Shortcut", ranks, [entry.score for entry in shown], "bars")]
     if by_cost and (
         confirmed := [(k, e.rigorous.score) for k, e in zip(ranks, shown, strict=True) if e.rigorous]
@@ -158,12 +172,23 @@ def plots(ranking: Sequence[Ranked], parameters: SequencerParameters) -> list[Pl
         drawn.append(_composites(shown[0].train))
     for k, entry in enumerate(shown[:_DRAWN], 1):
         title = f"Train {k}: {', '.join(entry.splits)}"
-        drawn.append(
+        diagram = (
             _train_diagram(title, entry.train)
             if by_cost and entry.train
             else _order_diagram(title, entry.order)
         )
+        drawn.append(_with_slots(diagram, _outlets(s)))
     return drawn
+
+
+def _with_slots(diagram: Diagram, slots: Mapping[str, str]) -> Diagram:
+    """A flowsheet writes its stream's name under each node that has a slot for a name."""
+    nodes = [node._replace(name=slots.get(node.name, node.name)) for node in diagram.nodes]
+    edges = [
+        edge._replace(source=slots.get(edge.source, edge.source), target=slots.get(edge.target, edge.target))
+        for edge in diagram.edges
+    ]
+    return Diagram(diagram.title, nodes, edges)
 
 
 def _composites(train: "Train") -> Plot:

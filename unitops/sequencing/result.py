@@ -46,7 +46,13 @@ class SequencerResult(UnitResult):
         return tables + default_utility_tables(self.parameters.has_default_utilities)
 
     def plots(self) -> list[Plot | Diagram]:
-        return presentation.plots(self.ranking, self.parameters)
+        return presentation.plots(self.ranking, self.separation, self.parameters)
+
+    def convergence(self) -> str:
+        confirmed = sum(entry.rigorous is not None for entry in self.ranking)
+        rigorous = f", {confirmed} of them confirmed rigorously" if confirmed else ""
+        ranked = f"Trains in the ranking: {len(self.ranking)}{rigorous}."
+        return f"{ranked} The products are the first train's, by the shortcut."
 
     def to_dict(self) -> dict[str, Any]:
         s = self.separation

@@ -61,3 +61,8 @@ def test_control_characters_never_reach_the_terminal():
 def test_an_unknown_system_is_refused():
     with pytest.raises(InputError, match="field"):
         as_text(PROFILE, "imperial")
+
+
+def test_a_note_stands_under_its_table():
+    noted = Table("Losses", [Heading("Item")], [["Absorber"]], note="Mixing is left out.")
+    assert as_text(noted).splitlines()[-2:] == ["Absorber", "Mixing is left out."]

@@ -14,6 +14,7 @@ from thermo_adapters.errors import InputError
 from thermo_adapters.models.protocol import PropertyModel
 from thermo_adapters.solids.carbon_dioxide import solid_co2_margin
 from unitops.columns.presentation import (
+    convergence_of,
     hydraulics_table,
     liquids_tables,
     product_table,
@@ -121,7 +122,7 @@ class ColumnResult(UnitResult):
     def tables(self) -> list[Table]:
         problem, (results,) = (
             self.solution.problem,
-            super().tables() or [Table("Results", _RESULT_HEADINGS, [])],
+            super().tables() or [Table("Results", _RESULT_HEADINGS, [], note=self.convergence())],
         )
         rows, hydraulics, margin = list(results.rows), self.hydraulics, self.solid_co2_margin
         if hydraulics.diameter:
@@ -145,6 +146,9 @@ class ColumnResult(UnitResult):
 
     def plots(self) -> list[Plot | Diagram]:
         return [*profile_plots(self._model.names, self.profile)]
+
+    def convergence(self) -> str:
+        return f"The column {convergence_of(self.solution)}."
 
     def to_dict(self) -> dict[str, Any]:
         profile = self.profile.to_dict()

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from unitops.columns.presentation import convergence_of
 from unitops.contract import Check, Inlets
 from unitops.contract.equipment import Equipment, duty_equipment
 from unitops.demethanizers.boundary_value import presentation
@@ -53,6 +54,10 @@ class BoundaryValueDemethanizerResult(DesignFigures):
 
     def plots(self) -> list[Plot | Diagram]:
         return [*presentation.plots(self, self._design.as_fed)]
+
+    def convergence(self) -> str:
+        rated = convergence_of(self.rating.solution)
+        return f"The profiles meet on stage {self.meeting_stage}. The design's rigorous rating {rated}."
 
     def to_dict(self) -> dict[str, Any]:
         rating = self.rating._asdict()

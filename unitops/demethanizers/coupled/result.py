@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from unitops.columns.presentation import profile_plots, profile_tables
+from unitops.columns.presentation import convergence_of, profile_plots, profile_tables
 from unitops.contract import Check, Inlets, UnitResult, figure
 from unitops.contract.equipment import Equipment, duty_equipment
 from unitops.demethanizers.coupled.optimum import Design, ExergyCurve
@@ -17,6 +17,12 @@ from unitops.mesh.solution import Solution
 from unitops.sizing.towers import solved_shell
 
 _FRACTION = "overhead_heavy_key_fraction"
+_NEGATIVE_LOSS = (
+    "A negative loss breaks no law. As in the paper, these figures leave out the exergy of mixing, so an "
+    "item that mixes its streams, as the absorber does, is not charged for what mixing destroys. Set "
+    "mixing_exergy to count it: each loss is then the ambient temperature times the entropy made."
+)
+_FOR_COMPARISON = "For comparison only. The design above is the rigorous method's."
 
 
 def design_figures(design: Design) -> dict[str, float]:
@@ -88,14 +94,10 @@ class CoupledDemethanizerResult(UnitResult):
 
     def tables(self) -> list[Table]:
         items = [(item.capitalize(), loss) for item, loss in self.exergy_losses.items() if loss]
-        tables = [*super().tables(), Table("Exergy loss", [Heading("Item"), Heading("Loss", "power")], items)]
-        for method, rows in self.curves.items():
-            solved = [row for row in rows if "failure" not in row]
-            if solved:
-                headings = [self.headings()[name] for name in solved[0]]
-                tables.append(
-                    Table(f"Exergy curve, {method}", headings, [list(row.values()) for row in solved])
-                )
+        note = _NEGATIVE_LOSS if any(loss < 0 for _, loss in items) else ""
+        losses = Table("Exergy loss", [Heading("Item"), Heading("Loss", "power")], items, note=note)
+        method = "shortcut" if isinstance(self.details, ShortcutDetails) else "rigorous"
+        tables = [*super().tables(), losses, *self._curve_tables(method)]
         if isinstance(self.details, ShortcutDetails):
             loop = self.details.loop
             cells = zip(self._names, loop.k_values, loop.absorbed, loop.overhead.z, strict=True)
@@ -105,7 +107,15 @@ class CoupledDemethanizerResult(UnitResult):
             )
         for name, profile in self.profiles.items():
             tables += profile_tables(self._names, profile, name.capitalize())
-        return tables
+        return tables + (self._curve_tables("shortcut", _FOR_COMPARISON) if method == "rigorous" else [])
+
+    def _curve_tables(self, method: str, note: str = "") -> list[Table]:
+        """The method's exergy curve, if any of its points has a design."""
+        solved = [row for row in self.curves.get(method, ()) if "failure" not in row]
+        if not solved:
+            return []
+        headings = [self.headings()[name] for name in solved[0]]
+        return [Table(f"Exergy curve, {method}", headings, [list(row.values()) for row in solved], note=note)]
 
     def plots(self) -> list[Plot | Diagram]:
         plots: list[Plot | Diagram] = []
@@ -133,6 +143,12 @@ class CoupledDemethanizerResult(UnitResult):
                 series.append(Series(f"{title} ({method})", x, y, "dashed") if k else Series(title, x, y))
         x_axis = Heading("Heavy key's mole fraction overhead")
         return Plot(f"{label} over the range", x_axis, Heading(label, dimension), [*series, *marks])
+
+    def convergence(self) -> str:
+        chosen = " This design has the least exergy loss in the range." * bool(self.curves)
+        if isinstance(self.details, ShortcutDetails):
+            return f"By the shortcut method, with no stages solved.{chosen}"
+        return f"The two columns together {convergence_of(self.details)}.{chosen}"
 
     def to_dict(self) -> dict[str, Any]:
         more: dict[str, Any] = {"exergy_losses": dict(self.exergy_losses)}

@@ -1,6 +1,8 @@
 import pickle
 
+import numpy as np
 import pytest
+from scipy.special import xlogy
 
 from benchmarks.validation.coupled import paper_unit
 from thermo_adapters import PengRobinson, Stream
@@ -60,6 +62,35 @@ def test_the_items_losses_sum_to_the_entropy_that_the_whole_plant_makes(method):
     )
     made -= r.cooler_duty / (236.15 - 3) + r.intercooler_duty / (r.outlets["tail_gas"].temperature - 3)
     assert r.exergy_loss == pytest.approx(298.15 * made, rel=1e-6)  # Gouy and Stodola
+
+
+def test_the_absorbers_negative_loss_is_its_entropy_made_less_the_ideal_work_of_mixing():
+    """At the dead state every stream is a nearly ideal gas, whose work of mixing is -R T0 sum(n ln y)."""
+    result, T0 = paper_unit().solve(), 298.15
+    stages, tail = result.profiles["absorber"], result.outlets["tail_gas"]
+    top, model = result.profiles["demethanizer"], tail.model
+
+    def stream(flow, z, T, P):
+        return Stream.at(model, flow, z, temperature=T, pressure=P)
+
+    overhead = stream(result.overhead_flow, top.y[0], top.temperature[0], top.pressure[0])
+    propane = stream(result.absorbent_flow, np.eye(5)[4], 236.15, tail.pressure)
+    rich = stream(stages.liquid_flow[-1], stages.x[-1], stages.temperature[-1], stages.pressure[-1])
+    signed = [(1, tail), (1, rich), (-1, overhead), (-1, propane)]
+    destroyed = T0 * sum(sign * s.flow * s.entropy for sign, s in signed)
+    mixing = -8.314 * T0 * sum(sign * xlogy(s.flows, s.z).sum() for sign, s in signed)
+    assert 0 < destroyed < mixing
+    assert result.exergy_losses["absorber"] == pytest.approx(destroyed - mixing, abs=0.01 * mixing)
+    assert "exergy of mixing" in result.summary()
+    counted = paper_unit(mixing_exergy=True).solve()
+    assert counted.exergy_losses["absorber"] == pytest.approx(destroyed, rel=1e-4)
+    assert "exergy of mixing" not in counted.summary()
+
+
+def test_the_shortcuts_curve_comes_after_the_rigorous_answer():
+    titles = [table.title for table in paper_unit(overhead_heavy_key_fraction=[0.4, 0.6]).solve().tables()]
+    assert titles[:3] == ["Results", "Exergy loss", "Exergy curve, rigorous"]
+    assert titles[-1] == "Exergy curve, shortcut"
 
 
 def test_intercooling_saves_absorbent():
