@@ -39,6 +39,8 @@ FORWARDED = frozenset(
         "CloseEditForm",
         "DeCalculate",
         "DisplayEditForm",
+        "GetChartModel",
+        "GetChartModelNames",
         "GetDefaultProperties",
         "GetEditingForm",
         "GetIconBitmapBytes",

@@ -14,6 +14,8 @@ from unitops.mesh.spec_equations import FRACTIONS
 from unitops.mesh.wording import dimension_of, subject
 from unitops.sizing.towers import Hydraulics
 
+FRACTION_OF = "Mole fraction of "  # starts each component's row in `product_table`
+
 _STAGE = Heading("Stage")
 _MOST_LINES = 10
 
@@ -69,7 +71,7 @@ def product_table(outlets: Mapping[str, Stream]) -> Table:
         )
     ]
     for i, name in enumerate(streams[0].model.names):
-        rows.append([f"Mole fraction of {name}", *(Value(float(stream.z[i])) for stream in streams)])
+        rows.append([FRACTION_OF + name, *(Value(float(stream.z[i])) for stream in streams)])
     return Table("Products", [Heading("Product"), *map(Heading, outlets)], rows)
 
 

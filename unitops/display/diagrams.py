@@ -80,7 +80,7 @@ class Drawing:
         for node in self.diagram.nodes:
             if node.shape != "stream":
                 (x, y), (width, height) = self._turned(self.layout.centers[node.name]), self.boxes[node.name]
-                outline = BoxStyle("round", pad=0, rounding_size=14 if node.shape == "column" else 2)
+                outline = BoxStyle.Round(pad=0, rounding_size=14 if node.shape == "column" else 2)
                 yield Stroke(
                     outline(x - width / 2, y - height / 2, width, height, 1), _INK, _FILL[node.shape]
                 )

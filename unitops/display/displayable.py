@@ -1,7 +1,6 @@
 """What every result can do once it describes its tables and plots."""
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, TypeVar
 
 from thermo_adapters.errors import InputError, did_you_mean
@@ -9,6 +8,7 @@ from thermo_adapters.interrupts import interruptible
 from unitops.display.data import Diagram, Plot, Table
 from unitops.display.grid import grid
 from unitops.display.markup import notebook_html
+from unitops.display.naming import distinct
 from unitops.display.systems import DEFAULT_SYSTEM
 from unitops.display.text import summary
 
@@ -57,7 +57,7 @@ class Displayable:
 
         columns = grid(_matching(self.tables(), title, "table")[0], units)
         values = ([entry.value for entry in column.entries] for column in columns)
-        frame = DataFrame(dict(zip(_distinct(column.heading for column in columns), values, strict=True)))
+        frame = DataFrame(dict(zip(distinct(column.heading for column in columns), values, strict=True)))
         return frame.set_index(frame.columns[0])
 
     def __str__(self) -> str:
@@ -77,10 +77,3 @@ def _matching(items: Sequence[Titled], title: str, kind: str) -> list[Titled]:
     titles = [item.title for item in items]
     hint = did_you_mean(title, titles) or f" They are: {'; '.join(titles)}."
     raise InputError(f'no {kind} has "{title}" in its title.{hint}')
-
-
-def _distinct(headings: Iterable[str]) -> Iterable[str]:
-    seen: Counter[str] = Counter()
-    for heading in headings:
-        seen[heading] += 1
-        yield heading if seen[heading] == 1 else f"{heading} {seen[heading]}"

@@ -4,7 +4,8 @@ A flowsheet puts the names in their place. `names` holds each by its slot.
 """
 
 import re
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -42,6 +43,14 @@ def named_plot(plot: Plot | Diagram, names: Mapping[str, str]) -> Plot | Diagram
         for each in plot.series
     ]
     return replace(plot, series=series)
+
+
+def distinct(labels: Iterable[str]) -> Iterator[str]:
+    """A label that is repeated gains a number."""
+    seen: Counter[str] = Counter()
+    for label in labels:
+        seen[label] += 1
+        yield label if seen[label] == 1 else f"{label} {seen[label]}"
 
 
 def _named(value: Any, names: Mapping[str, str]) -> Any:

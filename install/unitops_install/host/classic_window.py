@@ -3,6 +3,7 @@ import clr
 import editor
 import panel_classic
 import ports
+import result_classic
 
 clr.AddReference("WeifenLuo.WinFormsUI.Docking")
 
@@ -10,7 +11,6 @@ from DWSIM.GlobalSettings import Settings
 from DWSIM.Interfaces import IFlowsheet
 from DWSIM.Interfaces.Enums.GraphicObjects import ObjectType
 from System import Enum
-from System.Drawing import Font, FontFamily
 from System.Windows import Forms
 from WeifenLuo.WinFormsUI.Docking import DockContent, DockState
 
@@ -31,11 +31,9 @@ class Window(object):
             tabs.TabPages.Add(page)
         self.events = panel_classic.Events(self.form)
         self.connections = panel_classic.Panel(pages[0], self.events)
-        self.editor = editor.Editor(unit, panel_classic.Panel(pages[1], self.events, self._show_report))
-        self.report = Forms.TextBox(Multiline=True, ReadOnly=True, WordWrap=False, Dock=Forms.DockStyle.Fill)
-        self.report.ScrollBars = Forms.ScrollBars.Both
-        self.report.Font = Font(FontFamily.GenericMonospace, 9)
-        pages[2].Controls.Add(self.report)
+        self.editor = editor.Editor(unit, panel_classic.Panel(pages[1], self.events, self._show_results))
+        self.results_page = pages[2]
+        self._show_results(unit.results)
         self.form.Controls.Add(tabs)
 
     def show(self):
@@ -54,11 +52,10 @@ class Window(object):
         self.form.Text = self.form.TabText = self.target.GraphicObject.Tag
         self.connections.fill(self._add_connections)
         self.editor.show()
-        system = self.flowsheet.FlowsheetOptions.SelectedUnitSystem
-        self._show_report(self.unit.GetReport(system, None, None))
 
-    def _show_report(self, text):
-        self.report.Text = text.replace("\n", "\r\n")
+    def _show_results(self, results):
+        result_classic.replace(self.results_page, results.page(result_classic))
+        return True
 
     def _add_connections(self):
         panel, graphic = self.connections, self.target.GraphicObject

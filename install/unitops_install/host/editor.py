@@ -1,8 +1,6 @@
 # Shows the worker's form on a panel of any of DWSIM's interfaces, and sends each edit back.
 import link
 
-NO_RESULT = "This unit has not been solved with its present settings."
-
 
 class Editor(object):
     def __init__(self, unit, panel):
@@ -10,14 +8,15 @@ class Editor(object):
         self.panel = panel
         self.set_status = None
         self.is_ready = False
-        self.shows_result = False
         self.is_outdated = False  # a box that is being typed in is not rebuilt until Enter
+        self.shown = None  # what the Results tab was filled from
         unit.editor = self
         panel.on_enter = self._recalculate
 
     def show(self):
         self.panel.fill(self._add_controls)
-        self._drop_old_result()
+        if not self._show_results():
+            self.panel.later(self._show_results)  # DWSIM makes its tabs after it has called us
 
     def refresh(self):
         self.panel.later(self.show)  # not while a control's own event runs
@@ -67,7 +66,7 @@ class Editor(object):
                 reply = self.unit.edit(control["name"], value)
                 self.is_ready = reply["ready"]
                 self.set_status(reply["status"])
-                self._drop_old_result()
+                self._show_results()
             except Exception as error:
                 self.set_status(link.explain(error))
                 return
@@ -77,11 +76,16 @@ class Editor(object):
 
         return changed
 
-    def _drop_old_result(self):
-        """DWSIM's own refresh of its Results tab would also rebuild the box that is being typed in."""
-        showed, self.shows_result = self.shows_result, bool(self.unit.result)
-        if showed and not self.shows_result:
-            self.panel.replace_results(NO_RESULT)
+    def _show_results(self):
+        """Whether the Results tab is up to date. DWSIM's own refresh would rebuild the box being typed in."""
+        try:
+            state = self.unit.results.state() if self.unit.result else None
+            if state != self.shown and self.panel.show_results(self.unit.results):
+                self.shown = state
+            return state == self.shown
+        except Exception as error:
+            self.unit.complain(link.explain(error))
+            return True
 
     def _recalculate(self):
         if self.is_outdated:

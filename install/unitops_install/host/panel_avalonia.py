@@ -5,7 +5,7 @@ clr.AddReference("Avalonia.Base")
 clr.AddReference("Avalonia.Controls")
 clr.AddReference("DWSIM.UI.Shared.Avalonia")
 
-from Avalonia.Controls import TabControl, TextBlock, ToolTip, TopLevel
+from Avalonia.Controls import ToolTip, TopLevel
 from Avalonia.Input import Key
 from Avalonia.Platform.Storage import FilePickerSaveOptions, StorageProviderExtensions
 from Avalonia.Threading import Dispatcher, DispatcherPriority
@@ -29,14 +29,10 @@ class Panel(object):
     def later(self, action):
         Dispatcher.UIThread.Post(Action(action), DispatcherPriority.Background)
 
-    def replace_results(self, text):
-        """In the Results tab beside ours."""
-        tabs = self.rows.Parent
-        while tabs is not None and not isinstance(tabs, TabControl):
-            tabs = tabs.Parent
-        for page in tabs.Items if tabs is not None else ():
-            if page.Header == "Results":
-                page.Content = TextBlock(Text=text)
+    def show_results(self, results):
+        import result_avalonia
+
+        return result_avalonia.fill_tab(self.rows, lambda: results.page(result_avalonia))
 
     def heading(self, label):
         Rows.CreateAndAddLabelRow(self.rows, label)

@@ -50,10 +50,10 @@ class Events(object):
 class Panel(object):
     """Two columns, of labels and of controls, that scroll inside `page`."""
 
-    def __init__(self, page, events, replace_results=None):
+    def __init__(self, page, events, show_results=None):
         self.page = page
         self.later, self.guarded = events.later, events.guarded
-        self.replace_results = replace_results
+        self.show_results = show_results
         self.on_enter = lambda: None
         self.page.AutoScroll = True
         self.tips = Forms.ToolTip()

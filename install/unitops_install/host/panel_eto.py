@@ -25,14 +25,10 @@ class Panel(object):
     def later(self, action):
         Forms.Application.Instance.AsyncInvoke(Action(action))
 
-    def replace_results(self, text):
-        """In the Results tab beside ours."""
-        tabs = self.holder.Parent
-        while tabs is not None and not isinstance(tabs, Forms.DocumentControl):
-            tabs = tabs.Parent
-        for page in tabs.Pages if tabs is not None else ():
-            if page.Text == "Results":
-                page.Content = Forms.TextArea(Text=text, ReadOnly=True, Wrap=True)
+    def show_results(self, results):
+        import result_eto
+
+        return result_eto.fill_tab(self.holder, lambda: results.page(result_eto))
 
     def heading(self, label):
         Common.CreateAndAddLabelRow(self.rows, label)

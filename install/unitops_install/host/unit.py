@@ -6,12 +6,14 @@ import manifest
 import measures
 import package
 import ports
+import result_view
 import streams
 import wire
 from DWSIM.GlobalSettings import Settings
 from DWSIM.Interfaces import IFlowsheet
 from DWSIM.Interfaces.Enums import PropertyType
 from System import Array, Convert, Double, Object, String
+from System.Collections.Generic import List
 from System.Runtime.CompilerServices import ConditionalWeakTable
 from System.Xml.Linq import XElement, XName
 
@@ -39,7 +41,7 @@ class Unit(object):
         self.editor = None  # the one that was opened last
         self.unfolded = {}  # by title, whether a group of settings is open
         self.window = None  # the classic interface's editor
-        self.report_width = 110  # characters
+        self.results = result_view.Results(self)
         self._inputs = None
 
     def attached(self):
@@ -197,9 +199,22 @@ class Unit(object):
     def GetReport(self, system, culture, number_format):
         try:
             system = measures.describe(system)
-            return self.ask("report", result=self.result, system=system, width=self.report_width)["text"]
+            return self.ask("report", result=self.result, system=system)["text"]
         except link.Failure as failure:
             return failure.args[0]
+
+    def GetChartModelNames(self):
+        try:
+            return List[String](self.results.chart_names())
+        except link.Failure:  # the chart itself says why
+            return List[String]()
+
+    def GetChartModel(self, name):
+        return self.results.chart(name)
+
+    def complain(self, text):
+        text = "%s: %s" % (self.target.GraphicObject.Tag, text)
+        self.target.FlowSheet.ShowMessage(text, IFlowsheet.MessageType.GeneralError)
 
     # Saving and copying
 
@@ -250,12 +265,18 @@ class Unit(object):
         return next((p for p in self._input_properties() + figures if p["name"] == name), None)
 
     def GetProperties(self, kind):
-        names = [] if kind == PropertyType.RO else [p["name"] for p in self._input_properties()]
+        if kind == PropertyType.ALL and result_view.is_for_hover_table():
+            return Array[String](self.results.hover_labels())
+        names = []
         if kind in (PropertyType.RO, PropertyType.ALL):
-            names += [p["name"] for p in self.declared["figures"] if p["name"] not in names]
+            names += [p["name"] for p in self.declared["figures"]]
+        if kind != PropertyType.RO:
+            names += [p["name"] for p in self._input_properties() if p["name"] not in names]
         return Array[String](names + list(self.target.Base_GetProperties(kind)))
 
     def GetPropertyValue(self, name, system):
+        if name in self.results.hover:
+            return self.results.hover[name][0]
         if name == "Parameters":
             return self.ask("properties")["parameters"]
         if name == "Result":
@@ -269,6 +290,8 @@ class Unit(object):
         return measures.from_si(system, found["measure"], value) if found["measure"] else value
 
     def GetPropertyUnit(self, name, system):
+        if name in self.results.hover:
+            return self.results.hover[name][1]
         found = self._property(name)
         if found is None:
             return self.target.Base_GetPropertyUnit(name, system)
@@ -307,6 +330,7 @@ class Unit(object):
         import drawing
 
         self.notice_rewiring()
+        self.results.notice_change()
         drawing.draw(canvas, self.target.GraphicObject, self.declared, self.attached())
 
     def PopulateEditorPanel(self, container):
@@ -316,8 +340,6 @@ class Unit(object):
             from panel_avalonia import Panel
         else:
             from panel_eto import Panel
-
-            self.report_width = 40  # its results tab is this narrow, and wraps what is wider
         editor.Editor(self, Panel(container)).show()
 
     def DisplayEditForm(self):

@@ -15,7 +15,7 @@ from unitops_install.runtime import Net, doubles, net
 from unitops_install.scripting import own_units
 from unitops_install.stream_phases import Phase
 from unitops_install.worker.measures import KILO
-from unitops_install.worker.results import read_table
+from unitops_install.worker.results import read_tables
 from unitops_install.worker.settings import read_saved
 
 # A stream whose vapour fraction moves by more than _JUMP within _STEP (K) is ill defined by T and P.
@@ -238,7 +238,7 @@ class DwsimUnit(DwsimObject):
 
     def tables(self) -> list[Table]:
         """The results of one of our units, as tables."""
-        return [read_table(*table) for table in self._saved_result()["tables"]]
+        return read_tables(self._saved_result())
 
     def _saved_result(self) -> Any:
         if self.unit_type is None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from thermo_adapters.compilation.policy import first_use_notices
-from thermo_adapters.errors import InputError
+from thermo_adapters.errors import InputError, NoSolutionError
 from unitops.contract import UnitResult
 from unitops_install.slots import in_words
 from unitops_install.worker import results
@@ -12,6 +12,7 @@ from unitops_install.worker.measures import KILO
 from unitops_install.worker.models import model_for
 from unitops_install.worker.protocol import Host, Message
 from unitops_install.worker.readiness import ready_unit, reworded
+from unitops_install.worker.result_words import Words
 from unitops_install.worker.settings import Settings
 from unitops_install.worker.streams import InletReader, as_message, outlet_warnings
 
@@ -32,17 +33,16 @@ def _calculate(request: Message, host: Host) -> Message:
             result = unit.solve(inlets, progress=host.progress)
     except InputError as error:
         raise reworded(error.problems, Settings.loads(request["settings"])) from None
+    except NoSolutionError as error:
+        raise NoSolutionError(Words.of(request).sentence(str(error))) from None
     outlets = {slot: as_message(stream) for slot, stream in result.outlets.items()}
     # An energy stream that leaves a unit carries heat out of it, in DWSIM's balances.
     heat_out = {slot: -stream.duty / KILO for slot, stream in result.energy.items()}
     of_outlets = _outlet_warnings(result, connected, host)
     warnings = [*model.warnings, *reader.warnings, *result.warnings, *of_outlets]
-    return {
-        "inlets": reader.corrected,
-        "outlets": outlets | heat_out,
-        "warnings": warnings,
-        **results.saved(result, model, warnings),
-    }
+    reply, words = results.saved(result, model, warnings), Words.of(request)
+    worded = [words.sentence(warning) for warning in reply["warnings"]]
+    return reply | {"inlets": reader.corrected, "outlets": outlets | heat_out, "warnings": worded}
 
 
 def _outlet_warnings(result: UnitResult, connected: Mapping[str, str], host: Host) -> Iterator[str]:

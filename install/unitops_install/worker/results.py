@@ -1,29 +1,47 @@
-"""A unit's result as DWSIM saves it, and its report."""
+"""A unit's result as DWSIM saves it: all that is needed to show it again without solving."""
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from numbers import Real
-from typing import Any
+from typing import Any, Self
 
+import numpy as np
+
+from thermo_adapters.errors import Cancelled
 from thermo_adapters.models.protocol import PropertyModel
-from unitops.contract import UnitResult
-from unitops.display import Heading, Table, Value
-from unitops.display.grid import grid
-from unitops.display.text import as_text
-from unitops_install.worker.measures import UnitSystem, property_unit
+from unitops.columns.presentation import product_table
+from unitops.contract import Check, UnitResult
+from unitops.display import Diagram, Edge, Heading, Node, Plot, Series, Table, Value
+from unitops.display.naming import named_plot, named_table
+from unitops_install.worker.measures import property_unit
 from unitops_install.worker.protocol import Host, Message, as_json
+from unitops_install.worker.result_words import Words
 from unitops_install.worker.settings import FORMAT, read_saved
 
 
 def saved(result: UnitResult, model: PropertyModel, warnings: Sequence[str]) -> Message:
-    """The whole result in SI units, and a summary of its figures in the units of DWSIM's properties."""
+    """The whole result in SI units, and a summary of its figures in the units of DWSIM's properties.
+
+    What follows "warnings" is optional in the format: release 0.1.0 saved none of it.
+    """
     source = "compiled, with the flowsheet's constants" if model.compiled else "calculated by DWSIM"
+    tables = result.tables()
+    try:
+        plots = [_saved_plot(plot) for plot in result.plots()]
+    except Cancelled:
+        raise
+    except Exception as error:  # a checked answer is not withheld for the sake of a plot
+        plots, warnings = [], [*warnings, f"Its plots could not be made: {type(error).__name__}: {error}"]
     whole = {
         "format": FORMAT,
         "properties": f"{model.name}, {source}",
         "values": result.to_dict(),
-        "tables": [[table.title, table.headings, list(table.rows)] for table in result.tables()],
+        "tables": [_saved_table(table) for table in tables],
         "warnings": warnings,
+        "table_options": [{"detail": table.detail, "note": table.note} for table in tables],
+        "products": _saved_table(product_table(result.outlets)) if result.outlets else None,
+        "plots": plots,
     }
     summary = {}
     for name, heading in result.headings().items():
@@ -32,33 +50,73 @@ def saved(result: UnitResult, model: PropertyModel, warnings: Sequence[str]) -> 
             summary[name] = value
         elif isinstance(value, Real) and math.isfinite(value):
             summary[name] = property_unit(heading.dimension)[1].from_si(float(value))
-    return {"result": as_json(whole), "summary": as_json(summary)}
+    return {"result": as_json(whole), "summary": as_json(summary), "warnings": warnings}
 
 
 def values(request: Message, host: Host) -> Message:
     return {"text": as_json(read_saved(request["result"], "values")["values"])}
 
 
-def report(request: Message, host: Host) -> Message:
-    if not request["result"]:
-        return {"text": "This unit has not been solved with its present settings."}
-    result = read_saved(request["result"], "warnings", "tables", "properties")
-    system = UnitSystem(request["system"])
-    parts = [f"Warning: {warning}" for warning in result["warnings"]]
-    parts += [_text(read_table(*table), system, request["width"]) for table in result["tables"]]
-    return {"text": "\n\n".join([*parts, f"Properties: {result['properties']}."])}
+@dataclass(frozen=True)
+class SavedResult:
+    """In the words of the flowsheet as it is now. `plots` is None if the release that saved it kept none."""
+
+    properties: str
+    warnings: list[str]
+    check: Check | None
+    tables: list[Table]
+    products: Table | None
+    plots: list[Plot | Diagram] | None
+
+    @classmethod
+    def read(cls, request: Message) -> Self:
+        whole = read_saved(request["result"], "values", "warnings", "tables", "properties")
+        words = Words.of(request)
+        names, check = words.names, whole["values"].get("check")
+        products, plots = whole.get("products"), whole.get("plots")
+        return cls(
+            whole["properties"],
+            [words.sentence(warning) for warning in whole["warnings"]],
+            check and Check(*(check.get(name, 0.0) for name in Check._fields)),
+            [words.table(table) for table in read_tables(whole)],
+            products and named_table(read_table(*products), names),
+            None if plots is None else [named_plot(_read_plot(plot), names) for plot in plots],
+        )
 
 
-def _text(table: Table, system: UnitSystem, width: int) -> str:
-    """A list of figures has a line for each, which stays whole however narrow the report is."""
-    columns = grid(table, system.unit)
-    if [column.label for column in columns[1:]] not in (["Value"], ["Value", "Unit"]):
-        return as_text(table, system.unit, width)
-    rows = zip(*([entry.text for entry in column.entries] for column in columns), strict=True)
-    return "\n".join([table.title, *(f"{label}: {' '.join(value)}".rstrip() for label, *value in rows)])
+def read_tables(whole: Message) -> list[Table]:
+    options = whole.get("table_options") or [{}] * len(whole["tables"])
+    return [
+        read_table(*table, detail=more.get("detail", False), note=more.get("note", ""))
+        for table, more in zip(whole["tables"], options, strict=True)
+    ]
 
 
-def read_table(title: str, headings: list[list[str]], rows: list[list[Any]]) -> Table:
-    """A saved table. In JSON a `Value` has become a list."""
+def _saved_table(table: Table) -> list[Any]:
+    return [table.title, table.headings, list(table.rows)]
+
+
+def read_table(title: str, headings: list[list[str]], rows: list[list[Any]], **options: Any) -> Table:
+    """In JSON a `Value` has become a list."""
     cells = [[Value(*cell) if isinstance(cell, list) else cell for cell in row] for row in rows]
-    return Table(title, [Heading(*heading) for heading in headings], cells)
+    return Table(title, [Heading(*heading) for heading in headings], cells, **options)
+
+
+def _saved_plot(plot: Plot | Diagram) -> Message:
+    if isinstance(plot, Diagram):
+        return {"title": plot.title, "nodes": list(plot.nodes), "edges": list(plot.edges)}
+    series = [[s.label, np.asarray(s.x).tolist(), np.asarray(s.y).tolist(), s.style] for s in plot.series]
+    return {"title": plot.title, "x": plot.x, "y": plot.y, "series": series, "log_y": plot.log_y}
+
+
+def _read_plot(plot: Message) -> Plot | Diagram:
+    if "nodes" in plot:
+        nodes = [Node(*node) for node in plot["nodes"]]
+        edges = [Edge(*edge) for edge in plot["edges"]]
+        return Diagram(plot["title"], [*map(_with_value, nodes)], [*map(_with_value, edges)])
+    series = [Series(*each) for each in plot["series"]]
+    return Plot(plot["title"], Heading(*plot["x"]), Heading(*plot["y"]), series, plot["log_y"])
+
+
+def _with_value(part: Any) -> Any:
+    return part._replace(value=part.value and Value(*part.value))

@@ -1,0 +1,198 @@
+"""A saved result as DWSIM shows it: the first screen, its tables, the text report and the hover table."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from unitops.columns.presentation import FRACTION_OF
+from unitops.display import Diagram, Plot, Table, Value
+from unitops.display.grid import grid
+from unitops.display.naming import distinct
+from unitops.display.systems import quantity_text
+from unitops.display.text import as_text
+from unitops.printable import printable
+from unitops_install.worker import editing
+from unitops_install.worker.measures import UnitSystem
+from unitops_install.worker.protocol import Host, Message
+from unitops_install.worker.results import SavedResult
+
+UNSOLVED = "This unit has not been solved with its present settings."
+NO_SAVED_PLOTS = "The release that saved this result kept no plots. Solve again to see them."
+
+_FIRST_TABLES, _FIRST_ROWS = 2, 20  # beside the figures on the first screen
+_MOST_ROWS = 1000
+_MAIN_SHARE, _MAIN_COMPONENTS = 0.95, 3  # a product's purity lists its largest components up to these
+_HOVER_ROWS = 24
+
+
+def report(request: Message, host: Host) -> Message:
+    """Every table, whole however wide it is."""
+    if not request["result"]:
+        return {"text": UNSOLVED}
+    result, system = SavedResult.read(request), UnitSystem(request["system"])
+    parts = [f"Warning: {warning}" for warning in result.warnings]
+    parts += [_text(table, system) for table in all_tables(result)]
+    return {"text": "\n\n".join([*parts, *filter(None, [checked(result)]), _source(result)])}
+
+
+def contents(request: Message, host: Host) -> Message:
+    """The first screen as blocks, each a kind and its content, and the names of the tables and the charts."""
+    result, system = SavedResult.read(request), UnitSystem(request["system"])
+    return {
+        "blocks": list(_first_screen(result, system)),
+        "tables": [printable(table.title) for table in all_tables(result)],
+        "charts": chart_names(result.plots or ()),
+        "diagrams": [k for k, plot in enumerate(result.plots or ()) if isinstance(plot, Diagram)],
+    }
+
+
+def table(request: Message, host: Host) -> Message:
+    return _shown(all_tables(SavedResult.read(request))[request["index"]], UnitSystem(request["system"]))
+
+
+def hover(request: Message, host: Host) -> Message:
+    """Rows of a label, a value and a unit: the figures, the purities, and then what settings have room."""
+    rows, system = [], UnitSystem(request["system"])
+    if request["result"]:
+        result = SavedResult.read(request)
+        rows += [row for table in result.tables[:1] if _is_list(table) for row in _figures(table, system)]
+        rows += [[name, purity, ""] for name, _, purity in _products(result, system, most=1)]
+    else:
+        rows.append(["Result", "not solved", ""])
+    settings = [[label, value, ""] for label, value in entered(request, host)]
+    rows += settings[: max(_HOVER_ROWS - len(rows), 0)]
+    labels = distinct(row[0] for row in rows)
+    return {"rows": [[label, *row[1:]] for label, row in zip(labels, rows, strict=True)]}
+
+
+def entered(request: Message, host: Host) -> Iterator[tuple[str, str]]:
+    """The label and the text of each of the editor's controls that holds something."""
+    heading = ""
+    for control in editing.form(request, host)["controls"]:
+        kind, label, value = control["kind"], control["label"], control["value"]
+        if kind == "heading":
+            heading = label
+        elif kind in ("text", "choice", "flag") and value != "":
+            label = f"{heading}, {label[:1].lower()}{label[1:]}" if "." in control["name"] else label
+            yield label, ("no", "yes")[value] if kind == "flag" else value
+
+
+def all_tables(result: SavedResult) -> list[Table]:
+    """The figures, the products, the other main tables and then the details."""
+    tables = sorted(result.tables, key=lambda table: table.detail)
+    products = [replace(result.products, title="Product streams")] if result.products else []
+    return [*tables[:1], *products, *tables[1:]]
+
+
+def chart_names(plots: Sequence[Plot | Diagram]) -> list[str]:
+    """A saved chart refers to its name. So "Train 1: A/B" is "Train 1", whichever train comes first."""
+    titles = [printable(plot.title) for plot in plots]
+    shortened = (
+        title.partition(": ")[0] if isinstance(plot, Diagram) else title
+        for plot, title in zip(plots, titles, strict=True)
+    )
+    return list(distinct(shortened))
+
+
+def checked(result: SavedResult) -> str:
+    if result.check is None:
+        return ""
+    return f"Checked after solving: the largest relative residual is {max(result.check):.0e}."
+
+
+def _source(result: SavedResult) -> str:
+    return f"Properties: {result.properties}."
+
+
+def _first_screen(result: SavedResult, system: UnitSystem) -> Iterator[tuple[str, object]]:
+    tables = [table for table in result.tables if not table.detail]
+    for warning in result.warnings:
+        yield "warning", f"Warning: {printable(warning)}"
+    if tables and _is_list(tables[0]):
+        figures = tables.pop(0)
+        yield "heading", printable(figures.title)
+        yield "figures", _figures(figures, system)
+        if figures.note:
+            yield "remark", printable(figures.note)
+    if products := list(_products(result, system, _MAIN_COMPONENTS)):
+        yield "heading", "Products and purities"
+        for name, state, purity in products:
+            yield "remark", f"{name}: {state}\n{purity}".strip()
+    for table in tables[:_FIRST_TABLES]:
+        if len(table.rows) <= _FIRST_ROWS:
+            yield "heading", printable(table.title)
+            yield (
+                ("figures", _figures(table, system)) if _is_list(table) else ("table", _shown(table, system))
+            )
+            if table.note:
+                yield "remark", printable(table.note)
+    yield "remark", f"{checked(result)} {_source(result)}".strip()
+    if result.plots is None:
+        yield "remark", NO_SAVED_PLOTS
+
+
+def _products(result: SavedResult, system: UnitSystem, most: int) -> Iterator[tuple[str, str, str]]:
+    """Each product's name, its state, and its largest components."""
+    if result.products is None:
+        return
+    for k, heading in enumerate(result.products.headings[1:], 1):
+        cells = {str(row[0]): cell for row in result.products.rows if isinstance(cell := row[k], Value)}
+        numbers = {label: cell.number or 0.0 for label, cell in cells.items()}
+        if not numbers["Flow"]:
+            yield printable(heading.label), "no flow", ""
+            continue
+        state = [
+            quantity_text(numbers[label], cells[label].dimension, system.unit)
+            for label in ("Flow", "Temperature", "Pressure")
+        ]
+        fractions = {n.removeprefix(FRACTION_OF): z for n, z in numbers.items() if n.startswith(FRACTION_OF)}
+        main: dict[str, float] = {}
+        for name in sorted(fractions, key=lambda name: -fractions[name])[:most]:
+            if sum(main.values()) < _MAIN_SHARE:
+                main[name] = fractions[name]
+        purity = ", ".join(f"{_percent(z)} mol% {printable(name)}" for name, z in main.items())
+        yield printable(heading.label), ", ".join(state), purity
+
+
+def _percent(fraction: float) -> str:
+    """With the digits that show the impurity.
+
+    >>> [_percent(z) for z in (0.96866, 0.999987, 1.0)]
+    ['96.87', '99.9987', '100']
+    """
+    impurity = 100 * (1 - fraction)
+    if impurity < 1e-6:
+        return "100"
+    return f"{100 * fraction:.{max(2, 1 - math.floor(math.log10(impurity)))}f}"
+
+
+def _is_list(table: Table) -> bool:
+    return [heading.label for heading in table.headings[1:]] == ["Value"]
+
+
+def _figures(table: Table, system: UnitSystem) -> list[list[str]]:
+    """A list's label, value and unit in each row."""
+    labels, values, *units = grid(table, system.unit)
+    symbols = [entry.text for entry in units[0].entries] if units else [values.unit] * len(table.rows)
+    return [[a.text, b.text, c] for a, b, c in zip(labels.entries, values.entries, symbols, strict=True)]
+
+
+def _text(table: Table, system: UnitSystem) -> str:
+    """A list of figures has a line for each, which stays whole however narrow the report is."""
+    if not _is_list(table):
+        return as_text(table, system.unit, math.inf)
+    lines = [f"{label}: {value} {unit}".rstrip() for label, value, unit in _figures(table, system)]
+    return "\n".join([printable(table.title), *lines, printable(table.note)]).rstrip()
+
+
+def _shown(table: Table, system: UnitSystem) -> Message:
+    columns, note = grid(replace(table, rows=table.rows[:_MOST_ROWS]), system.unit), printable(table.note)
+    if len(table.rows) > _MOST_ROWS:
+        note += f" These are the first {_MOST_ROWS:,} of {len(table.rows):,} rows. The workbook has them all."
+    return {
+        "title": printable(table.title),
+        "headings": [column.heading for column in columns],
+        "numeric": [column.is_numeric for column in columns],
+        "rows": list(zip(*([entry.text for entry in column.entries] for column in columns), strict=True)),
+        "note": note.strip(),
+    }
