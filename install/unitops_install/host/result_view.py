@@ -56,7 +56,7 @@ class Results(object):
     def chart(self, name):
         import charts
 
-        return charts.model(self.ask("chart", name=name or ""))
+        return charts.model(self.ask("chart", chart=name or ""))
 
     def page(self, toolkit):
         """The content of the Results tab."""
@@ -152,5 +152,5 @@ class Browser(object):
         if toolkit.chart_view:
             return toolkit.chart_view(results.chart(names[index]))
         return toolkit.picture_view(
-            Convert.FromBase64String(results.ask("picture", name=names[index])["png"])
+            Convert.FromBase64String(results.ask("picture", chart=names[index])["png"])
         )

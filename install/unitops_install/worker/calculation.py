@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from thermo_adapters.compilation.policy import first_use_notices
 from thermo_adapters.errors import InputError, NoSolutionError
-from unitops.contract import UnitResult
+from unitops.contract import Inlets, UnitResult
 from unitops_install.slots import in_words
 from unitops_install.worker import results
 from unitops_install.worker.hosted import quoting_package_errors
@@ -40,7 +40,7 @@ def _calculate(request: Message, host: Host) -> Message:
     heat_out = {slot: -stream.duty / KILO for slot, stream in result.energy.items()}
     of_outlets = _outlet_warnings(result, connected, host)
     warnings = [*model.warnings, *reader.warnings, *result.warnings, *of_outlets]
-    reply, words = results.saved(result, model, warnings), Words.of(request)
+    reply, words = results.saved(result, Inlets(inlets), model, warnings), Words.of(request)
     worded = [words.sentence(warning) for warning in reply["warnings"]]
     return reply | {"inlets": reader.corrected, "outlets": outlets | heat_out, "warnings": worded}
 

@@ -41,7 +41,7 @@ def chart(request: Message, host: Host) -> Message:
     try:
         plot = _named(request)
     except InputError as error:
-        return blank | {"title": request["name"], "subtitle": str(error), "axes": [_hidden(0, 1)] * 2}
+        return blank | {"title": request["chart"], "subtitle": str(error), "axes": [_hidden(0, 1)] * 2}
     parts = _diagram(plot, system) if isinstance(plot, Diagram) else _plot(plot, system)
     return blank | parts | {"title": printable(plot.title)}
 
@@ -58,7 +58,7 @@ def _named(request: Message) -> Plot | Diagram:
     if plots is None:
         raise InputError(NO_SAVED_PLOTS)
     for name, plot in zip(chart_names(plots), plots, strict=True):
-        if request["name"] in (name, ""):  # DWSIM asks with no name until the user has chosen one
+        if request["chart"] in (name, ""):  # DWSIM asks with no name until the user has chosen one
             return plot
     raise InputError("The present result has no such plot.")
 

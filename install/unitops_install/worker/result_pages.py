@@ -80,8 +80,7 @@ def entered(request: Message, host: Host) -> Iterator[tuple[str, str]]:
 def all_tables(result: SavedResult) -> list[Table]:
     """The figures, the products, the other main tables and then the details."""
     tables = sorted(result.tables, key=lambda table: table.detail)
-    products = [replace(result.products, title="Product streams")] if result.products else []
-    return [*tables[:1], *products, *tables[1:]]
+    return [*tables[:1], *filter(None, [result.products]), *tables[1:]]
 
 
 def chart_names(plots: Sequence[Plot | Diagram]) -> list[str]:

@@ -1,7 +1,7 @@
 """A unit's result as DWSIM saves it: all that is needed to show it again without solving."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any, Self
@@ -10,8 +10,9 @@ import numpy as np
 
 from thermo_adapters.errors import Cancelled
 from thermo_adapters.models.protocol import PropertyModel
+from thermo_adapters.stream import Stream
 from unitops.columns.presentation import product_table
-from unitops.contract import Check, UnitResult
+from unitops.contract import Check, Inlets, UnitResult
 from unitops.display import Diagram, Edge, Heading, Node, Plot, Series, Table, Value
 from unitops.display.naming import named_plot, named_table
 from unitops_install.worker.measures import property_unit
@@ -20,7 +21,7 @@ from unitops_install.worker.result_words import Words
 from unitops_install.worker.settings import FORMAT, read_saved
 
 
-def saved(result: UnitResult, model: PropertyModel, warnings: Sequence[str]) -> Message:
+def saved(result: UnitResult, inlets: Inlets, model: PropertyModel, warnings: Sequence[str]) -> Message:
     """The whole result in SI units, and a summary of its figures in the units of DWSIM's properties.
 
     What follows "warnings" is optional in the format: release 0.1.0 saved none of it.
@@ -40,7 +41,8 @@ def saved(result: UnitResult, model: PropertyModel, warnings: Sequence[str]) -> 
         "tables": [_saved_table(table) for table in tables],
         "warnings": warnings,
         "table_options": [{"detail": table.detail, "note": table.note} for table in tables],
-        "products": _saved_table(product_table(result.outlets)) if result.outlets else None,
+        "feeds": _stream_table({slot: s for slot, s in inlets.items() if isinstance(s, Stream)}, "Feed"),
+        "products": _stream_table(result.outlets, "Product"),
         "plots": plots,
     }
     summary = {}
@@ -65,6 +67,7 @@ class SavedResult:
     warnings: list[str]
     check: Check | None
     tables: list[Table]
+    feeds: Table | None
     products: Table | None
     plots: list[Plot | Diagram] | None
 
@@ -73,12 +76,13 @@ class SavedResult:
         whole = read_saved(request["result"], "values", "warnings", "tables", "properties")
         words = Words.of(request)
         names, check = words.names, whole["values"].get("check")
-        products, plots = whole.get("products"), whole.get("plots")
+        feeds, products, plots = (whole.get(key) for key in ("feeds", "products", "plots"))
         return cls(
             whole["properties"],
             [words.sentence(warning) for warning in whole["warnings"]],
             check and Check(*(check.get(name, 0.0) for name in Check._fields)),
             [words.table(table) for table in read_tables(whole)],
+            feeds and named_table(read_table(*feeds), names),
             products and named_table(read_table(*products), names),
             None if plots is None else [named_plot(_read_plot(plot), names) for plot in plots],
         )
@@ -90,6 +94,13 @@ def read_tables(whole: Message) -> list[Table]:
         read_table(*table, detail=more.get("detail", False), note=more.get("note", ""))
         for table, more in zip(whole["tables"], options, strict=True)
     ]
+
+
+def _stream_table(streams: Mapping[str, Stream], kind: str) -> list[Any] | None:
+    if not streams:
+        return None
+    table = product_table(streams)
+    return [f"{kind} streams", [Heading(kind), *table.headings[1:]], table.rows]
 
 
 def _saved_table(table: Table) -> list[Any]:

@@ -49,7 +49,7 @@ def test_nothing_that_is_shown_holds_a_slot_or_a_key(unit_type):
     contents = about(unit_type, "result_contents")
     shown = [contents, about(unit_type, "report"), about(unit_type, "hover")]
     shown += [about(unit_type, "result_table", index=k) for k in range(len(contents["tables"]))]
-    shown += [about(unit_type, "chart", name=name) for name in contents["charts"]]
+    shown += [about(unit_type, "chart", chart=name) for name in contents["charts"]]
     assert [text for text in texts(shown) if KEY.search(text)] == []
 
 
@@ -89,11 +89,11 @@ def test_the_hover_table_starts_with_results_under_their_labels():
 def test_a_profile_is_charted_in_the_flowsheets_units():
     profile = json.loads(solved("column"))["values"]["profile"]
     assert about("column", "result_contents")["charts"] == ["Temperature", "Flows", "Liquid composition"]
-    chart = about("column", "chart", name="Temperature")
+    chart = about("column", "chart", chart="Temperature")
     assert [axis["title"] for axis in chart["axes"]] == ["Stage", "Temperature (C)"]
     expected = [[stage, T - 273.15] for stage, T in enumerate(profile["temperature"], 1)]
     np.testing.assert_allclose(chart["series"][0]["points"], expected)
-    assert base64.b64decode(about("column", "picture", name="Flows")["png"]).startswith(b"\x89PNG")
+    assert base64.b64decode(about("column", "picture", chart="Flows")["png"]).startswith(b"\x89PNG")
 
 
 def test_a_result_of_the_release_shows_its_tables_and_asks_to_be_solved_for_plots():
@@ -101,14 +101,14 @@ def test_a_result_of_the_release_shows_its_tables_and_asks_to_be_solved_for_plot
     contents = about("column", "result_contents", released)
     assert set(contents["tables"]) == {title for title, _, _ in json.loads(released)["tables"]}
     assert contents["charts"] == [] and "Solve again" in contents["blocks"][-1][1]
-    assert "Solve again" in about("column", "chart", released, name="Temperature")["subtitle"]
+    assert "Solve again" in about("column", "chart", released, chart="Temperature")["subtitle"]
 
 
 @pytest.mark.parametrize(
     ("result", "name", "why"), [("", "Flows", "not been solved"), (None, "X", "no such")]
 )
 def test_a_chart_that_cannot_be_drawn_says_why(result, name, why):
-    chart = about("column", "chart", result, name=name)
+    chart = about("column", "chart", result, chart=name)
     assert why in chart["subtitle"] and chart["series"] == [] and len(chart["axes"]) == 2
 
 
@@ -119,7 +119,7 @@ def third_partys(lpg, make_plots):
             return make_plots()
 
     outlet = Stream(lpg, flows={"propane": 1}, pressure=1e5, temperature=300)
-    reply = results.saved(Result(outlets={"outlet": outlet}), lpg, [])
+    reply = results.saved(Result(outlets={"outlet": outlet}), {}, lpg, [])
     state = {"settings": Settings.fresh("conditioner").dumps(), "connected": {"outlet": "Vent"}}
     return reply, functools.partial(ask, result=reply["result"], system=SYSTEM, **state)
 
@@ -136,15 +136,15 @@ def test_any_plot_that_a_unit_describes_becomes_a_chart(lpg):
     ]
     _, asked = third_partys(lpg, lambda: plots)
     assert asked("result_contents")["charts"] == ["Same", "Same 2", "Plant"]
-    chart = asked("chart", name="Same")
+    chart = asked("chart", chart="Same")
     assert chart["axes"][1]["names"] == ["a", "b"] and chart["series"][0]["points"] == [[2, 0], [-1, 1]]
     spans = [(np.min(bar["points"], axis=0), np.max(bar["points"], axis=0)) for bar in chart["polygons"]]
     assert [(low[0], high[0]) for low, high in spans] == [(0, 2), (-1, 0), (0, 1)]
     assert spans[0][1][1] <= spans[2][0][1]  # the two bars of "a" stand side by side
-    chart = asked("chart", name="Same 2")
+    chart = asked("chart", chart="Same 2")
     assert chart["axes"][1]["kind"] == "log"
     assert chart["series"][0]["points"] == [[0, 1], None, None, [3, 1e-3]]
-    captions = [caption["text"] for caption in asked("chart", name="Plant")["captions"]]
+    captions = [caption["text"] for caption in asked("chart", chart="Plant")["captions"]]
     assert captions == ["Kettle", "3 MW", "Out", "Vent"]
 
 
