@@ -93,7 +93,7 @@ def test_a_saved_result_opens_whole(unit_type):
     text = UNITS[unit_type]["saved"]["UnitOpsResult"]
     saved = json.loads(text)
     assert_none(changes(saved["values"], json.loads(ask("values", result=text)["text"])))
-    report = ask("report", result=text, width=400)["text"]
+    report = ask("report", result=text, **state_of(UNITS[unit_type]))["text"]
     for words in (saved["properties"], *saved["warnings"], *(title for title, _, _ in saved["tables"])):
         assert words in report
     shown = numbers_in(report.split())

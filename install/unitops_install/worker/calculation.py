@@ -34,13 +34,13 @@ def _calculate(request: Message, host: Host) -> Message:
     except InputError as error:
         raise reworded(error.problems, Settings.loads(request["settings"])) from None
     except NoSolutionError as error:
-        raise NoSolutionError(Words.of(request).sentence(str(error))) from None
+        raise NoSolutionError(Words(request).sentence(str(error))) from None
     outlets = {slot: as_message(stream) for slot, stream in result.outlets.items()}
     # An energy stream that leaves a unit carries heat out of it, in DWSIM's balances.
     heat_out = {slot: -stream.duty / KILO for slot, stream in result.energy.items()}
     of_outlets = _outlet_warnings(result, connected, host)
     warnings = [*model.warnings, *reader.warnings, *result.warnings, *of_outlets]
-    reply, words = results.saved(result, Inlets(inlets), model, warnings), Words.of(request)
+    reply, words = results.saved(result, Inlets(inlets), model, warnings), Words(request)
     worded = [words.sentence(warning) for warning in reply["warnings"]]
     return reply | {"inlets": reader.corrected, "outlets": outlets | heat_out, "warnings": worded}
 

@@ -11,10 +11,12 @@ from unitops.display.naming import distinct
 from unitops.display.systems import quantity_text
 from unitops.display.text import as_text
 from unitops.printable import printable
-from unitops_install.worker import editing
+from unitops_install.worker.form import Form
+from unitops_install.worker.labels import within_sentence
 from unitops_install.worker.measures import UnitSystem
 from unitops_install.worker.protocol import Host, Message
 from unitops_install.worker.results import SavedResult
+from unitops_install.worker.settings import Settings
 
 UNSOLVED = "This unit has not been solved with its present settings."
 NO_SAVED_PLOTS = "The release that saved this result kept no plots. Solve again to see them."
@@ -59,22 +61,23 @@ def hover(request: Message, host: Host) -> Message:
         rows += [[name, purity, ""] for name, _, purity in _products(result, system, most=1)]
     else:
         rows.append(["Result", "not solved", ""])
-    settings = [[label, value, ""] for label, value in entered(request, host)]
+    settings = [[label, value, ""] for label, value, folds in entered(request) if not folds]
     rows += settings[: max(_HOVER_ROWS - len(rows), 0)]
     labels = distinct(row[0] for row in rows)
     return {"rows": [[label, *row[1:]] for label, row in zip(labels, rows, strict=True)]}
 
 
-def entered(request: Message, host: Host) -> Iterator[tuple[str, str]]:
-    """The label and the text of each of the editor's controls that holds something."""
-    heading = ""
-    for control in editing.form(request, host)["controls"]:
-        kind, label, value = control["kind"], control["label"], control["value"]
-        if kind == "heading":
-            heading = label
-        elif kind in ("text", "choice", "flag") and value != "":
-            label = f"{heading}, {label[:1].lower()}{label[1:]}" if "." in control["name"] else label
-            yield label, ("no", "yes")[value] if kind == "flag" else value
+def entered(request: Message) -> Iterator[tuple[str, str, bool]]:
+    """The label and text of each setting that applies and holds something, and whether its group folds."""
+    settings = Settings.loads(request["settings"], request["connected"])
+    compounds = [compound["name"] for compound in request["compounds"]]
+    form, heading = Form(settings, UnitSystem(request["system"]), compounds, request["connected"]), ""
+    for control in form.controls():
+        heading = control.label if control.kind == "heading" else heading
+        if control.kind in ("text", "choice", "flag") and control.value != "" and not control.hidden:
+            label = f"{heading}, {within_sentence(control.label)}" if "." in control.name else control.label
+            text = ("no", "yes")[control.value] if control.kind == "flag" else control.value
+            yield label, text, bool(control.fold)
 
 
 def all_tables(result: SavedResult) -> list[Table]:

@@ -74,7 +74,7 @@ class SavedResult:
     @classmethod
     def read(cls, request: Message) -> Self:
         whole = read_saved(request["result"], "values", "warnings", "tables", "properties")
-        words = Words.of(request)
+        words = Words(request)
         names, check = words.names, whole["values"].get("check")
         feeds, products, plots = (whole.get(key) for key in ("feeds", "products", "plots"))
         return cls(

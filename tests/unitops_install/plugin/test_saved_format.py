@@ -68,6 +68,7 @@ def test_a_result_of_format_1_is_reported_in_the_flowsheets_units():
     }
     system = SI | {"units": SI["units"] | {"temperature": ["C", 273.15, 1.0], "heatflow": ["MW", 0.0, 1e3]}}
     request = {"request": "report", "protocol": VERSION, "result": json.dumps(result), "system": system}
-    lines = respond(request | {"width": 40}, None)["reply"]["text"].splitlines()
+    request |= {"settings": json.dumps(SAVED[0]["settings"]), "connected": {}}
+    lines = respond(request, None)["reply"]["text"].splitlines()
     assert {"Warning: Mind the gap.", "Duty: 2.5000 MW", "Order: A/B"} <= set(lines)
     assert ["1", "35.85"] in [line.split() for line in lines]
