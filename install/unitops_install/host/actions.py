@@ -76,10 +76,23 @@ class Actions(object):
 
     def add_to(self, panel):
         for control in self.offered():
-            self._add(panel, control)
+            if control.get("tab") != "Results":
+                self._add(panel, control)
         if self.message:
             panel.remark(self.message)
             self.message = self.message if self.is_busy else ""
+
+    def of_results(self):
+        """The label, the help and the function of each button of the Results tab."""
+        return [
+            (
+                each["label"],
+                each["help"],
+                lambda name=each["name"]: self._press(self.unit.editor.panel, name, None),
+            )
+            for each in self.offered()
+            if each.get("tab") == "Results"
+        ]
 
     def _add(self, panel, control):
         name, options = control["name"], control["options"]

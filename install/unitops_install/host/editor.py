@@ -14,6 +14,7 @@ class Editor(object):
         panel.on_enter = self._recalculate
 
     def show(self):
+        self.unit.results.message = self.unit.actions.message  # which the controls show only once
         self.panel.fill(self._add_controls)
         if not self._show_results():
             self.panel.later(self._show_results)  # DWSIM makes its tabs after it has called us
@@ -79,8 +80,9 @@ class Editor(object):
     def _show_results(self):
         """Whether the Results tab is up to date. DWSIM's own refresh would rebuild the box being typed in."""
         try:
-            state = self.unit.results.state() if self.unit.result else None
-            if state != self.shown and self.panel.show_results(self.unit.results):
+            results = self.unit.results
+            state = (results.state(), results.message) if self.unit.result else None
+            if state != self.shown and self.panel.show_results(results):
                 self.shown = state
             return state == self.shown
         except Exception as error:

@@ -22,6 +22,7 @@ class Results(object):
     def __init__(self, unit):
         self.unit = unit
         self.browser = None
+        self.message = ""  # of the last button that was pressed
         self.hover = {}  # the value and the unit of each of the hover table's labels
         self._state, self._replies = None, {}
 
@@ -79,7 +80,10 @@ class Results(object):
         if contents["tables"]:
             hint = "Opens a window with every table."
             buttons.append(("Tables", hint, lambda: self.browse(toolkit, len(charts))))
+        buttons += self.unit.actions.of_results()
         page.buttons([(label, hint, self.guarded(press)) for label, hint, press in buttons])
+        if self.message:
+            page.remark(self.message)
         for kind, content in contents["blocks"]:
             getattr(page, kind)(content)
 

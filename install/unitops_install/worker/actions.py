@@ -35,9 +35,22 @@ class Action(NamedTuple):
     offer: str = ""
     needs_result: bool = True
     option_label: str = ""
+    tab: str = "Properties"  # or "Results"
 
 
 ACTIONS = {
+    "report": Action(
+        "Open report",
+        "Opens this unit's tables, plots and settings as one HTML page, in your browser.",
+        "flowsheets.reports.dwsim_unit:open_report",
+        tab="Results",
+    ),
+    "workbook": Action(
+        "Save workbook",
+        "Saves every table, in full precision, as an Excel file.",
+        "flowsheets.reports.dwsim_unit:save_workbook",
+        tab="Results",
+    ),
     "outlets": Action(
         "Add outlet streams",
         "Creates, places and connects a stream for each product and duty that has none.",
@@ -65,7 +78,7 @@ def _controls(request: Message) -> Iterator[Message]:
             continue
         own = pkgutil.resolve_name(action.offer)(request, settings) if action.offer else {}
         if own is not None:
-            shown = {key: getattr(action, key) for key in ("label", "help", "option_label")}
+            shown = {key: getattr(action, key) for key in ("label", "help", "option_label", "tab")}
             yield {"name": name, **shown, "options": [], **own}
 
 

@@ -46,7 +46,8 @@ def test_a_chart_follows_the_flowsheets_units_and_the_units_result(sheet):
     assert {"Stage", "Temperature (F)"} <= set(words_drawn(model))
     unit.set_property("stages", 22)
     model = unit.native.GetChartModel("Temperature")
-    assert model.Series.Count == 0 and "not been solved" in " ".join(words_drawn(model))
+    assert model.Series.Count == 0
+    assert "not been solved" in " ".join(words_drawn(model))
     sheet.solve()
     assert len(points(unit.native.GetChartModel("Temperature"))) == 22
 
@@ -74,13 +75,16 @@ def test_every_chart_is_drawn_and_suits_the_charts_tab(example, chart, words, tm
     assert words <= set(words_drawn(unit.native.GetChartModel(chart)))
     for name in unit.native.GetChartModelNames():
         model = unit.native.GetChartModel(name)
-        assert model.Title in words_drawn(model) and model.Axes.Count == 2
+        assert model.Title in words_drawn(model)
+        assert model.Axes.Count == 2
         assert all(isinstance(series, net("OxyPlot.Series").LineSeries) for series in model.Series)
         held, loaded = (net("DWSIM.SharedClasses.Charts").Chart() for _ in range(2))
         held.PlotModel = model
-        assert loaded.LoadData(held.SaveData()) and loaded.PlotModel.Title == model.Title
+        assert loaded.LoadData(held.SaveData())
+        assert loaded.PlotModel.Title == model.Title
 
 
 def test_the_properties_start_with_the_results_and_keep_their_keys(sheet):
     names = list(sheet.units["T"].native.GetProperties(net("DWSIM.Interfaces.Enums").PropertyType.ALL))
-    assert names[:2] == ["condenser_duty", "reboiler_duty"] and "feeds[0].stage" in names
+    assert names[:2] == ["condenser_duty", "reboiler_duty"]
+    assert "feeds[0].stage" in names

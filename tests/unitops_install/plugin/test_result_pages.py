@@ -82,7 +82,8 @@ def test_a_train_stands_on_one_line_with_its_score():
 
 def test_the_hover_table_starts_with_results_under_their_labels():
     labels = [row[0] for row in about("boundary_value_demethanizer", "hover")["rows"]]
-    assert labels[0] == "Stages" and "Light key's recovery to the top" in labels[:12]
+    assert labels[0] == "Stages"
+    assert "Light key's recovery to the top" in labels[:12]
     assert about("column", "hover", result="")["rows"][0] == ["Result", "not solved", ""]
 
 
@@ -100,7 +101,8 @@ def test_a_result_of_the_release_shows_its_tables_and_asks_to_be_solved_for_plot
     released = UNITS["column"]["saved"]["UnitOpsResult"]
     contents = about("column", "result_contents", released)
     assert set(contents["tables"]) == {title for title, _, _ in json.loads(released)["tables"]}
-    assert contents["charts"] == [] and "Solve again" in contents["blocks"][-1][1]
+    assert contents["charts"] == []
+    assert "Solve again" in contents["blocks"][-1][1]
     assert "Solve again" in about("column", "chart", released, chart="Temperature")["subtitle"]
 
 
@@ -109,7 +111,9 @@ def test_a_result_of_the_release_shows_its_tables_and_asks_to_be_solved_for_plot
 )
 def test_a_chart_that_cannot_be_drawn_says_why(result, name, why):
     chart = about("column", "chart", result, chart=name)
-    assert why in chart["subtitle"] and chart["series"] == [] and len(chart["axes"]) == 2
+    assert why in chart["subtitle"]
+    assert chart["series"] == []
+    assert len(chart["axes"]) == 2
 
 
 def third_partys(lpg, make_plots):
@@ -137,7 +141,8 @@ def test_any_plot_that_a_unit_describes_becomes_a_chart(lpg):
     _, asked = third_partys(lpg, lambda: plots)
     assert asked("result_contents")["charts"] == ["Same", "Same 2", "Plant"]
     chart = asked("chart", chart="Same")
-    assert chart["axes"][1]["names"] == ["a", "b"] and chart["series"][0]["points"] == [[2, 0], [-1, 1]]
+    assert chart["axes"][1]["names"] == ["a", "b"]
+    assert chart["series"][0]["points"] == [[2, 0], [-1, 1]]
     spans = [(np.min(bar["points"], axis=0), np.max(bar["points"], axis=0)) for bar in chart["polygons"]]
     assert [(low[0], high[0]) for low, high in spans] == [(0, 2), (-1, 0), (0, 1)]
     assert spans[0][1][1] <= spans[2][0][1]  # the two bars of "a" stand side by side

@@ -43,7 +43,8 @@ def test_the_classic_tab_has_the_answer_and_opens_every_plot_and_table(dwsim, co
 
     tab = concrete(editor.Controls[0]).TabPages[2]
     labels = [label.Text for label in shown(tab, forms.Label)]
-    assert "Reboiler duty" in labels and any(text.startswith("LPG: ") for text in labels)
+    assert "Reboiler duty" in labels
+    assert any(text.startswith("LPG: ") for text in labels)
     next(button for button in shown(tab, forms.Button) if button.Text == "Plots").PerformClick()
     window = forms.Application.OpenForms["UnitOpsResults"]
     [names] = shown(window, forms.ListBox)
@@ -92,6 +93,7 @@ def test_the_avalonia_tab_has_the_answer_until_an_edit(dwsim, column):
         "kW",
     )
     assert any(text.startswith("LPG: ") for text in texts)
-    assert [button.Content for button in shown(results, controls.Button)][:2] == ["Plots", "Tables"]
+    buttons = [button.Content for button in shown(results, controls.Button)]
+    assert buttons == ["Plots", "Tables", "Open report", "Save workbook"]
     next(box for box in shown(panel, controls.TextBox) if box.Text == "20").Text = "22"
     assert ["not been solved" in block.Text for block in shown(results, controls.TextBlock)] == [True]
