@@ -89,7 +89,7 @@ def test_an_edit_empties_the_results_and_enter_solves_again(opened):
     box, top = opened["Reflux ratio"], opened.sheet.streams["top"].native
     box.Text = "4"
     assert opened["Reflux ratio"].Equals(box)
-    assert "not been solved" in concrete(opened.results.Content).Text
+    assert "not been solved" in concrete(concrete(concrete(opened.results.Content).Content).Children[0]).Text
     assert not top.GraphicObject.Calculated
     assert not top.Phases[0].Properties.molarflow
     keys = net("Avalonia.Input")
