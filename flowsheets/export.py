@@ -1,7 +1,7 @@
 """A ranked train as a case of its own: rigorous columns, and the equipment between them."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from copy import deepcopy
 from typing import Any
 
@@ -45,7 +45,7 @@ def train_case(result: FlowsheetResult, unit: str | None = None, rank: int = 1) 
 def described_train(result: FlowsheetResult, unit: str | None, rank: int) -> tuple[dict[str, Any], list[str]]:
     """`train_case`, and the lines that describe its cost and its heat integration."""
     name, entry = _confirmed_entry(result, unit, rank)
-    return _case(result, name, entry, rank), list(_remarks(entry))
+    return _case(result, name, entry, rank), list(train_remarks(entry))
 
 
 def write_train(
@@ -73,19 +73,44 @@ def _confirmed_entry(result: FlowsheetResult, unit: str | None, rank: int) -> tu
     ranked = result.units[name]
     assert isinstance(ranked, SequencerResult)
     _require_ranked(rank, len(ranked.ranking), name)
+    try:
+        return name, confirmed_entry(ranked, rank)
+    except NoSolutionError as error:
+        raise error.within(name) from None
+
+
+def confirmed_entry(ranked: SequencerResult, rank: int) -> Ranked:
+    """It has a train, which is the shortcut's if the rigorous solution fails."""
     entry = ranked.ranking[rank - 1]
     if not (entry.rigorous or entry.failure):
         entry = confirmed(entry, ranked.separation, ranked.parameters)
     if entry.train is None:
-        raise NoSolutionError(f"{name}: train {rank} has no design: {entry.failure}")
-    return name, entry
+        raise NoSolutionError(f"train {rank} has no design: {entry.failure}")
+    return entry
 
 
 def _case(result: FlowsheetResult, name: str, entry: Ranked, rank: int) -> dict[str, Any]:
     train, node = entry.rigorous or entry.train, result.sheet.units[name]
     assert train is not None
     s, source = train.problem.separation, node.inlets["feed"]
-    kept = {(k, k): node.outlets.get(slot("products", row)) for k, row in enumerate(s.rows)}
+    units = train_units(train, source, [node.outlets.get(slot("products", row)) for row in s.rows])
+    feed = s.feed
+    flows = {c: _written("flow", f) for c, f in zip(feed.model.names, feed.flows.tolist(), strict=True) if f}
+    return {
+        "format": 1,
+        "title": f"Train {rank} of {name}: {', '.join(entry.splits)}"
+        + " (unconfirmed)" * (not entry.rigorous),
+        "thermo": deepcopy(dict(result.sheet.data["thermo"])),
+        "streams": {
+            source: {"pressure": _written("pressure", feed.pressure), **_state(feed), "flows": flows}
+        },
+        "units": units,
+    }
+
+
+def train_units(train: Train, source: str, products: Sequence[str | None]) -> dict[str, Any]:
+    """The tables of its units. `source` and `products`, from the lightest, name the streams at its ends."""
+    kept = {(k, k): name for k, name in enumerate(products)}
     taken = {source, *kept.values()}
 
     def stream_name(group: tuple[int, int], steps_done: int) -> str:
@@ -132,18 +157,7 @@ def _case(result: FlowsheetResult, name: str, entry: Ranked, rank: int) -> dict[
             table |= {port: stream_name(side, 0) for port, side in zip(ports, sides, strict=True)}
             units[tower.plan.name.replace("/", "_")] = table
 
-    feed = s.feed
-    flows = {c: _written("flow", f) for c, f in zip(feed.model.names, feed.flows.tolist(), strict=True) if f}
-    return {
-        "format": 1,
-        "title": f"Train {rank} of {name}: {', '.join(entry.splits)}"
-        + " (unconfirmed)" * (not entry.rigorous),
-        "thermo": deepcopy(dict(result.sheet.data["thermo"])),
-        "streams": {
-            source: {"pressure": _written("pressure", feed.pressure), **_state(feed), "flows": flows}
-        },
-        "units": units,
-    }
+    return units
 
 
 def _written(key: str, value: Any) -> Any:
@@ -171,7 +185,7 @@ def _settings(step: Step, train: Train) -> dict[str, Any]:
     return pressure if step.kind == "valve" else pressure | {"efficiency": efficiency}
 
 
-def _remarks(entry: Ranked) -> Iterator[str]:
+def train_remarks(entry: Ranked) -> Iterator[str]:
     if entry.failure:
         yield f"These are the shortcut's settings, because the rigorous solution failed: {entry.failure}"
     train = entry.rigorous or entry.train

@@ -15,6 +15,7 @@ COMMANDS = [
     "flowsheets.cli.examples:examples",
     "flowsheets.cli.describe:describe",
     "flowsheets.cli.compare:compare",
+    "flowsheets.cli.replace:replace",
     "flowsheets.cli.plugin:install",
     "flowsheets.cli.plugin:uninstall",
     "flowsheets.cli.plugin:doctor",

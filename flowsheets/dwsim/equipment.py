@@ -14,6 +14,7 @@ from thermo_adapters.errors import CheckError, InputError, Problem
 from thermo_adapters.stream import Stream
 from unitops.contract import slot
 from unitops.equipment.compression import Stage
+from unitops_install import builtin_members
 from unitops_install.runtime import net
 from unitops_install.scripting import DwsimUnit
 from unitops_install.scripting.compounds import add_package
@@ -33,7 +34,7 @@ def _let_down(plant: Assembly, name: str, inlet: str, outlet: str, p: Any) -> No
     if p.pressure is None:
         plant.block(name, "Valve", [inlet], [outlet], CalcMode="DeltaP", DeltaP=p.pressure_drop)
     else:
-        plant.block(name, "Valve", [inlet], [outlet], CalcMode="OutletPressure", OutletPressure=p.pressure)
+        plant.block(name, "Valve", [inlet], [outlet], **builtin_members.valve(p.pressure))
 
 
 def _add_mixer(plant: Assembly, node: Node) -> Reader:
@@ -155,7 +156,7 @@ def _add_separator(plant: Assembly, name: str, inlet: str, outlets: Sequence[str
 
 def _add_pump(plant: Assembly, node: Node) -> Reader:
     p, inlets = node.unit.parameters, [node.inlets["inlet"], plant.shaft(node, f"{node.name} power")]
-    settings = {"CalcMode": "OutletPressure", "Pout": p.pressure, "Eficiencia": 100 * p.efficiency}
+    settings = builtin_members.pump(p.pressure, p.efficiency)
     pump = plant.block(node.name, "Pump", inlets, [node.outlets["outlet"]], **settings)
     return lambda: {"power": pump.native.DeltaQ * KILO}
 

@@ -1,13 +1,13 @@
 """Our heater and our exchanger, built from DWSIM's heaters, coolers and two-stream exchanger."""
 
 from collections.abc import Callable
-from typing import Any
 
 from flowsheets.case.wiring import Node
 from flowsheets.dwsim.approach import checked_approach
 from flowsheets.dwsim.assembly import Assembly, Reader
 from unitops.contract import slot
 from unitops.equipment.settings import HeatTarget
+from unitops_install import builtin_members
 from unitops_install.worker.measures import KILO
 
 Duty = Callable[[], float]  # heat into the stream, in W, once the flowsheet is solved
@@ -43,12 +43,8 @@ def _to_target(
     is_cooler: bool,
 ) -> Duty:
     (inlet, outlet, energy), sign = streams, -1 if is_cooler else 1
-    settings: dict[str, Any]
-    if target.temperature is not None:
-        settings = {"CalcMode": "OutletTemperature", "OutletTemperature": target.temperature}
-    elif target.vapor_fraction is not None:
-        settings = {"CalcMode": "OutletVaporFraction", "OutletVaporFraction": target.vapor_fraction}
-    else:
+    settings = builtin_members.outlet_state(target.temperature, target.vapor_fraction)
+    if not settings:
         settings = {
             "CalcMode": "HeatRemoved" if is_cooler else "HeatAdded",
             "DeltaQ": sign * (target.duty or 0.0) / KILO,

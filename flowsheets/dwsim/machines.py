@@ -15,6 +15,7 @@ from flowsheets.dwsim.flashes import Flashes
 from thermo_adapters.arrays import FloatArray
 from thermo_adapters.errors import CheckError, ConvergenceError, NoSolutionError
 from thermo_adapters.stream import Stream
+from unitops_install import builtin_members
 from unitops_install.mixing_entropy import mixing_entropy
 from unitops_install.runtime import Net, doubles
 from unitops_install.scripting import DwsimUnit
@@ -47,16 +48,11 @@ def add_machine(
     is_driven: bool = False,
 ) -> Callable[[], float]:
     """Returns a reader of the work that goes in, in W. The material stream is the first of each side."""
-    mode = {"CalcMode": "OutletPressure", "POut": machine.outlet.pressure}
-    block = plant.block(
-        machine.name,
-        kind,
-        inlets,
-        outlets,
-        ProcessPath="Adiabatic",
-        AdiabaticEfficiency=100 * machine.efficiency,
-        **{"CalcMode": "EnergyStream"} if is_driven else mode,
-    )
+    members = builtin_members.machine(machine.outlet.pressure, machine.efficiency)
+    if is_driven:
+        members["CalcMode"] = "EnergyStream"
+        del members["POut"]
+    block = plant.block(machine.name, kind, inlets, outlets, **members)
     flashes = Flashes(plant.sheet, machine.inlet.z)
     if plant.has_two_liquids and not (machine.inlet.liquids or machine.outlet.liquids):
         flashes.seek_one_liquid()  # DWSIM's three-phase isentropic flash fails on a saturated gas

@@ -17,7 +17,7 @@ class Actions(object):
     def __init__(self, unit):
         self.unit = unit
         self.history = []  # for each change to the flowsheet, its name and the steps that undo it
-        self.chosen = {}  # each action's option
+        self.chosen = {}  # the option of each list, by its label
         self.message = ""
         self.is_busy = False
 
@@ -41,7 +41,9 @@ class Actions(object):
             return dict
         fields, host = self.unit.calculation() if self.unit.result else ({}, None)
         fields.update(action=name, option=option, result=self.unit.result)
-        request = self.unit.request(**self._about(sheet_reading.in_full, fields))
+        in_full = any(control.get("reads_columns") for control in self.offered() if control["name"] == name)
+        read = sheet_reading.with_mentions if in_full else sheet_reading.outline
+        request = self.unit.request(**self._about(read, fields))
         return lambda: link.request("action", request, host)
 
     def _carry_out(self, name, reply):
@@ -62,9 +64,9 @@ class Actions(object):
     def from_script(self, request):
         flowsheet = self.unit.target.FlowSheet
         if request["do"] == "describe":
-            return sheet_reading.in_full(flowsheet)
-        if request["do"] == "mentions":
-            return sheet_reading.mentions(flowsheet, request["ids"])
+            if request["sections"] is None:
+                return sheet_reading.with_columns(flowsheet)
+            return sheet_reading.with_mentions(flowsheet, request["sections"])
         if request["do"] == "edit":
             return len(sheet_editing.carry_out(self.unit, request["steps"]))
         if request["do"] == "list":
@@ -75,9 +77,15 @@ class Actions(object):
     # In an editor
 
     def add_to(self, panel):
+        lists = set()
         for control in self.offered():
-            if control.get("tab") != "Results":
-                self._add(panel, control)
+            if control.get("tab") == "Results":
+                continue
+            label = control["option_label"] if control["options"] else None
+            if label and label not in lists:
+                lists.add(label)
+                self._add_list(panel, control, label)
+            panel.button(control, self._presser(panel, control["name"], label))
         if self.message:
             panel.remark(self.message)
             self.message = self.message if self.is_busy else ""
@@ -94,14 +102,14 @@ class Actions(object):
             if each.get("tab") == "Results"
         ]
 
-    def _add(self, panel, control):
-        name, options = control["name"], control["options"]
-        if options:
-            if self.chosen.get(name) not in options:
-                self.chosen[name] = options[0]
-            choice = dict(control, label=control["option_label"], value=self.chosen[name])
-            panel.choice(choice, lambda option: self.chosen.update({name: option}))
-        panel.button(control, lambda value: self._press(panel, name, self.chosen.get(name)))
+    def _add_list(self, panel, control, label):
+        if self.chosen.get(label) not in control["options"]:
+            self.chosen[label] = control["options"][0]
+        choice = dict(control, label=label, value=self.chosen[label], help="")
+        panel.choice(choice, lambda option: self.chosen.update({label: option}))
+
+    def _presser(self, panel, name, label):
+        return lambda value: self._press(panel, name, self.chosen.get(label))
 
     def _press(self, panel, name, option):
         """The worker may have a search to repeat, so the window does not wait for it."""

@@ -129,6 +129,9 @@ class _Edit(object):
             self._undone_by("assign", key, {path: before})
         item.GraphicObject.PositionConnectors()
 
+    def assign_if_there(self, key, members):
+        self.assign(key, {name: members[name] for name in members if hasattr(self._find(key), name)})
+
     def copy_member(self, key, name, source):
         self.assign(key, {name: getattr(self._find(source), name)})
 

@@ -1,6 +1,6 @@
 # A flowsheet's objects and connections as plain data, for worker/sheet_plan.py.
 import package
-from System.Xml.Linq import XName
+from System.Xml.Linq import XElement, XName
 
 _COLUMNS = ("DistillationColumn", "AbsorptionColumn")
 
@@ -40,7 +40,7 @@ def _box(graphic):
     return [float(graphic.X), float(graphic.Y), float(graphic.Width), float(graphic.Height)]
 
 
-def in_full(flowsheet):
+def with_columns(flowsheet):
     """The outline, with the settings of DWSIM's own columns."""
     sheet = outline(flowsheet)
     keys = [key for key in sheet["order"] if sheet["objects"][key]["kind"] in _COLUMNS]
@@ -70,21 +70,30 @@ def _column(column):
         "request": column_solver.describe(column, column_solver.AsEntered(column)) if is_whole else None,
         "streams": streams,
         "is_extractor": str(getattr(column, "OperationMode", "")) == "Extractor",
+        "utilities": [utility.Name for utility in column.AttachedUtilities],
         "tray_spacing": getattr(column, "TraySpacing", None),
     }
 
 
-def mentions(flowsheet, keys):
-    """For each ID, the section and the name of all else in the flowsheet's file that holds it."""
-    found = {key: [] for key in keys}
-    for section in flowsheet.SaveToXML().Root.Elements():
+def with_mentions(flowsheet, unloaded=()):
+    """Also what else in the flowsheet's file refers to a column or an energy stream: its section and name.
+
+    `unloaded` is the XML of sections that a flowsheet with no window does not hold.
+    """
+    sheet = with_columns(flowsheet)
+    objects = sheet["objects"]
+    keys = [key for key in objects if key in sheet["columns"] or objects[key]["kind"] == "EnergyStream"]
+    sheet["mentions"] = {key: [] for key in keys}
+    for section in list(flowsheet.SaveToXML().Root.Elements()) + [XElement.Parse(text) for text in unloaded]:
         place = section.Name.LocalName
         for entry in section.Elements():
             name = entry.Element(XName.Get("Name"))
             name, text = "" if name is None else name.Value, entry.ToString()
-            if place == "GraphicObjects" and flowsheet.SimulationObjects.ContainsKey(name):
+            if place == "GraphicObjects" and name in objects:
                 continue  # a connection
             for key in keys:
-                if key != name and key in text:
-                    found[key].append([place, name])
-    return found
+                tag = objects[key]["tag"]  # by which a script finds an object
+                is_named = place == "ScriptItems" and ('"%s"' % tag in text or "'%s'" % tag in text)
+                if key != name and (key in text or is_named):
+                    sheet["mentions"][key].append([place, name])
+    return sheet

@@ -6,18 +6,20 @@ from typing import Any
 from thermo_adapters.errors import InputError
 from unitops_install.palette import key_of
 from unitops_install.runtime import Net, concrete, net
+from unitops_install.scripting.files import ExtraContent
 from unitops_install.worker.protocol import Message, as_json
 from unitops_install.worker.sheet_plan import Plan
 
-
-def describe(flowsheet: Net) -> Message:
-    """The objects, their connections and DWSIM's own columns, for a `Plan` or for `convert`."""
-    return dict(_ask(_messenger(flowsheet), do="describe"))
+_NOT_LOADED = ("Spreadsheet", "WatchItems")  # by a flowsheet with no window
 
 
-def mentions(flowsheet: Net, ids: list[str]) -> dict[str, list[list[str]]]:
-    """For each object's ID, the section and the name of all else in the flowsheet's file that holds it."""
-    return dict(_ask(_messenger(flowsheet), do="mentions", ids=ids))
+def describe(flowsheet: Net, extra: ExtraContent | None = None) -> Message:
+    """The objects, their connections and DWSIM's own columns, for a `Plan` or for `convert`.
+
+    With the `extra` content of its file, also what refers to those columns.
+    """
+    sections = extra and [s.ToString() for s in extra.sections if s.Name.LocalName in _NOT_LOADED]
+    return dict(_ask(_messenger(flowsheet), do="describe", sections=sections))
 
 
 def carry_out(flowsheet: Net, plan: Plan) -> None:

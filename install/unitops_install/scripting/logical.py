@@ -1,12 +1,11 @@
 """Setting up DWSIM's Recycle and Adjust blocks, and checking that they did their work."""
 
 from collections.abc import Iterator
+from functools import reduce
 
 from thermo_adapters.errors import NoSolutionError
+from unitops_install import builtin_members
 from unitops_install.runtime import Net, concrete, net
-
-_MOST_RECYCLE_PASSES = 200
-_TYPICAL_TEMPERATURE = 300.0
 
 
 def hold_by_enthalpy(stream: Net) -> None:
@@ -24,12 +23,11 @@ def hold_by_enthalpy(stream: Net) -> None:
 
 
 def set_up_recycle(recycle: Net, tolerance: float, mass_flow: float) -> None:
-    """DWSIM's tolerances are absolute, and its defaults (0.01 kg/s, 0.1 K) suit only large flows."""
-    recycle.LegacyMode = True  # copies the whole stream. DWSIM 8 would leave its enthalpy behind
-    recycle.MaximumIterations = _MOST_RECYCLE_PASSES
-    recycle.AccelerationMethod = getattr(net("DWSIM.Interfaces.Enums").AccelMethod, "None")
-    recycle.ConvergenceParameters.VazaoMassica = tolerance * mass_flow
-    recycle.ConvergenceParameters.Temperatura = tolerance * _TYPICAL_TEMPERATURE
+    for path, value in builtin_members.recycle(tolerance, mass_flow).items():
+        *owners, name = path.split(".")
+        is_named = name == "AccelerationMethod"
+        member = getattr(net("DWSIM.Interfaces.Enums").AccelMethod, value) if is_named else value
+        setattr(reduce(getattr, owners, recycle), name, member)
 
 
 def set_up_adjust(

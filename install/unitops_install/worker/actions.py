@@ -13,11 +13,12 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from thermo_adapters.errors import InputError
-from unitops.contract import Inlets, UnitOperation, UnitResult
+from unitops.contract import Inlets
 from unitops_install.worker.hosted import quoting_package_errors
 from unitops_install.worker.models import model_for
 from unitops_install.worker.protocol import Host, Message
 from unitops_install.worker.readiness import ready_unit
+from unitops_install.worker.recent_results import Solved, recall, remember
 from unitops_install.worker.settings import Settings
 from unitops_install.worker.streams import InletReader
 
@@ -34,7 +35,8 @@ class Action(NamedTuple):
     handler: str
     offer: str = ""
     needs_result: bool = True
-    option_label: str = ""
+    option_label: str = ""  # actions with the same one share their list
+    reads_columns: bool = False  # whether `sheet` is to hold the settings of DWSIM's own columns
     tab: str = "Properties"  # or "Results"
 
 
@@ -58,13 +60,30 @@ ACTIONS = {
         "unitops_install.worker.outlets:offer",
         needs_result=False,
     ),
+    "take_over": Action(
+        "Take its place",
+        "This column takes the name, the streams and the settings of DWSIM's own, which is removed.",
+        "unitops_install.worker.builtin_replacement:take_over",
+        "unitops_install.worker.builtin_replacement:offer",
+        needs_result=False,
+        option_label="DWSIM's column",
+        reads_columns=True,
+    ),
+    "draw_beside": Action(
+        "Add as rigorous columns",
+        "Draws the design below the rest of the flowsheet, on a copy of its feed. This unit stays as it is.",
+        "unitops_install.worker.sheet_designs:beside",
+        "unitops_install.worker.sheet_designs:offer_beside",
+        option_label="Train",
+    ),
+    "draw_in_place": Action(
+        "Replace by rigorous columns",
+        "Draws the design on this unit's own streams, and sets this unit aside with its settings.",
+        "unitops_install.worker.sheet_designs:in_place",
+        "unitops_install.worker.sheet_designs:offer_in_place",
+        option_label="Train",
+    ),
 }
-
-
-class Solved(NamedTuple):
-    unit: UnitOperation
-    inlets: Inlets
-    result: UnitResult
 
 
 def offered(request: Message, host: Host) -> Message:
@@ -78,7 +97,8 @@ def _controls(request: Message) -> Iterator[Message]:
             continue
         own = pkgutil.resolve_name(action.offer)(request, settings) if action.offer else {}
         if own is not None:
-            shown = {key: getattr(action, key) for key in ("label", "help", "option_label", "tab")}
+            keys = ("label", "help", "option_label", "reads_columns", "tab")
+            shown = {key: getattr(action, key) for key in keys}
             yield {"name": name, **shown, "options": [], **own}
 
 
@@ -99,12 +119,16 @@ def run(request: Message, host: Host) -> Message:
 
 def solved(request: Message, host: Host) -> Solved:
     """The unit's result as an object, for a handler that needs more than what DWSIM saves of it."""
+    if known := recall(request["settings"], request["result"]):
+        return known
     connected, model = request["connected"], model_for(request["package"], host)
     unit = ready_unit(Settings.loads(request["settings"], connected), connected, model)
     reader = InletReader(model)
     with quoting_package_errors(model):
         inlets = Inlets({slot: reader.read(slot, given) for slot, given in request["inlets"].items()})
-        return Solved(unit, inlets, unit.solve(inlets, progress=host.progress))
+        known = Solved(unit, inlets, unit.solve(inlets, progress=host.progress))
+    remember(request["settings"], request["result"], known)
+    return known
 
 
 def file_to_open(name: str, content: bytes) -> dict[str, Any]:

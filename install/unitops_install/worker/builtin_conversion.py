@@ -76,6 +76,7 @@ def convert(sheet: Message, key: str) -> Converted:
             notes.append(
                 f"Its tray spacing of {spacing:g} m is outside what our sizing takes, and is left out."
             )
+    notes += [f'Its attached utility "{name}" is left out.' for name in column["utilities"]]
     stages = [feed.stage + 1 for feed in chain.feeds]
     for stage in sorted({stage for stage in stages if stages.count(stage) > 1}):
         notes.append(

@@ -12,6 +12,7 @@ from unitops_install.worker.measures import KILO
 from unitops_install.worker.models import model_for
 from unitops_install.worker.protocol import Host, Message
 from unitops_install.worker.readiness import ready_unit, reworded
+from unitops_install.worker.recent_results import Solved, remember
 from unitops_install.worker.result_words import Words
 from unitops_install.worker.settings import Settings
 from unitops_install.worker.streams import InletReader, as_message, outlet_warnings
@@ -41,6 +42,7 @@ def _calculate(request: Message, host: Host) -> Message:
     of_outlets = _outlet_warnings(result, connected, host)
     warnings = [*model.warnings, *reader.warnings, *result.warnings, *of_outlets]
     reply, words = results.saved(result, Inlets(inlets), model, warnings), Words(request)
+    remember(request["settings"], reply["result"], Solved(unit, Inlets(inlets), result))
     worded = [words.sentence(warning) for warning in reply["warnings"]]
     return reply | {"inlets": reader.corrected, "outlets": outlets | heat_out, "warnings": worded}
 

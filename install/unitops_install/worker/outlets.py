@@ -48,13 +48,12 @@ def place_outlets(plan: Plan, unit: str, unit_type: str, streams: list[str]) -> 
     attached = plan.streams_of(unit, unit_type)
     leaving = [slot for slot in attached if plan.source_of(attached[slot]) == unit]
     order = [attached[slot] for slot in sorted(leaving, key=lambda slot: rank_of(unit_type, slot))]
-    box, taken = plan.boxes[unit], list(plan.obstacles(but=streams))
+    box = plan.boxes[unit]
     for stream in streams:
-        x = box.x + box.width + _DISTANCE
         y = box.middle[1] + _PITCH * (order.index(stream) - (len(order) - 1) / 2)
-        while any(plan.boxes[stream].at((x, y)).meets(other, _GAP) for other in taken):
-            x += _PITCH
-        plan.move(stream, (x, y))
+        plan.move(stream, (box.x + box.width + _DISTANCE, y))
+    for stream in streams:
+        plan.move_clear(stream, (_PITCH, 0.0), _GAP)
 
 
 def _missing(settings: Settings, connected: Mapping[str, str]) -> list[Slot]:

@@ -9,13 +9,13 @@ from itertools import count
 from typing import Any, NamedTuple
 
 from unitops.registry import unit_class
+from unitops_install.layout import Point
 from unitops_install.palette import class_name
 from unitops_install.slots import slots_of
 from unitops_install.symbol import symbol_of
 from unitops_install.worker.protocol import Message, as_json
 
 MATERIAL, ENERGY = "MaterialStream", "EnergyStream"
-Point = tuple[float, float]
 
 _STREAM_SIZE, _EQUIPMENT_SIZE = (20.0, 20.0), (40.0, 40.0)
 
@@ -109,6 +109,10 @@ class Plan:
         if members:
             self._steps.append(["assign", key, members])
 
+    def assign_if_there(self, key: str, **members: Any) -> None:
+        """Those that only some versions of DWSIM have."""
+        self._steps.append(["assign_if_there", key, members])
+
     def rename(self, key: str, tag: str) -> None:
         self.tags[key] = tag
         self.assign(key, **{"GraphicObject.Tag": tag})
@@ -117,6 +121,13 @@ class Plan:
         box = self.boxes[key] = self.boxes[key].at(middle)
         if key not in self.added:
             self.assign(key, **{"GraphicObject.X": box.x, "GraphicObject.Y": box.y})
+
+    def move_clear(self, key: str, step: Point, gap: float) -> None:
+        """By as many steps as leave a `gap` to all else."""
+        box, others = self.boxes[key], list(self.obstacles(but=[key]))
+        while any(box.meets(other, gap) for other in others):
+            box = box._replace(x=box.x + step[0], y=box.y + step[1])
+        self.move(key, box.middle)
 
     def copy_member(self, key: str, name: str, source: str) -> None:
         self._steps.append(["copy_member", key, name, source])
@@ -160,6 +171,11 @@ class Plan:
         found = {(True, link.target_port): link.source for link in self.links if link.target == unit}
         found |= {(False, link.source_port): link.target for link in self.links if link.source == unit}
         return {slot: found[port] for slot, port in _ports(unit_type).items() if port in found}
+
+    def slot_at(self, unit: str, stream: str) -> tuple[str, str] | None:
+        """The type of a unit of ours that this plan has set up, and the slot that the stream is on."""
+        streams = self.streams_of(unit, self._types[unit]) if unit in self._types else {}
+        return next(((self._types[unit], slot) for slot, key in streams.items() if key == stream), None)
 
     def source_of(self, stream: str) -> str | None:
         return next((link.source for link in self.links if link.target == stream), None)
