@@ -3,12 +3,12 @@
 from graphlib import CycleError, TopologicalSorter
 
 from thermo_adapters.errors import InputError
+from unitops_install import layout
 from unitops_install.runtime import Net, net
 
 _STREAMS = ("MaterialStream", "EnergyStream")
 _RECYCLES = ("OT_Recycle", "OT_EnergyRecycle")
-_MARGIN, _STEP_X, _STEP_Y, _GAP = 60, 100, 90, 60
-_LETTER_WIDTH = 6.5  # of a label
+_MARGIN = 60.0
 
 
 def connect(flowsheet: Net, source: Net, target: Net, port: int | str | None) -> None:
@@ -70,48 +70,22 @@ def arrange(flowsheet: Net, names: list[str]) -> None:
     """Draw the objects with these IDs from left to right in the order of flow, below any others."""
     graphics = {item.Name: item.GraphicObject for item in flowsheet.SimulationObjects.Values}
     top = max((g.Y + g.Height for name, g in graphics.items() if name not in names), default=0) + _MARGIN
-    upstream = sources(flowsheet)
-    upstream = {name: [other for other in upstream[name] if other in names] for name in names}
-    middles: dict[str, float] = {}
-    left = float(_MARGIN)
-    for layer in _layers(upstream):
-        width = max(
-            [
-                _STEP_X,
-                *(
-                    max(_LETTER_WIDTH * len(graphics[name].Tag), graphics[name].Width + _GAP)
-                    for name in layer
-                ),
-            ]
-        )
-        wanted = {}
-        for name in layer:
-            placed = [middles[other] for other in upstream[name] if other in middles]
-            wanted[name] = sum(placed) / len(placed) if placed else float("inf")
-        free = float(top)
-        for name in sorted(layer, key=wanted.__getitem__):
-            graphic = graphics[name]
-            level = wanted[name] - graphic.Height / 2
-            y = max(free, level) if level < float("inf") else free
-            graphic.X, graphic.Y = left + (width - graphic.Width) / 2, float(y)
-            graphic.PositionConnectors()
-            middles[name] = y + graphic.Height / 2
-            free = y + max(graphic.Height + _GAP, _STEP_Y)
-        left += width
+    upstream, shapes = sources(flowsheet), {}
+    for name in names:
+        g = graphics[name]
+        g.PositionConnectors()
+        shapes[name] = layout.Shape(g.Tag, g.Width, g.Height, upstream[name], _rank(g), g.IsEnergyStream)
+    for name, (x, y) in layout.middles(shapes, (_MARGIN, top)).items():
+        g = graphics[name]
+        g.X, g.Y = x - g.Width / 2, y - g.Height / 2
+        g.PositionConnectors()
 
 
-def _layers(upstream: dict[str, list[str]]) -> list[list[str]]:
-    """Each object stands right of all that feed it, and an inlet just left of what it feeds."""
-    depths: dict[str, int] = {}
-    waiting = list(upstream)
-    while waiting:
-        ready = [name for name in waiting if all(other in depths for other in upstream[name])]
-        for name in ready or waiting[:1]:  # in a loop that is not cut yet, any object will do
-            depths[name] = 1 + max((depths[other] for other in upstream[name] if other in depths), default=-1)
-            waiting.remove(name)
-    for name, feeding in upstream.items():
-        for other in feeding:
-            if not upstream[other]:
-                depths[other] = depths[name] - 1
-    deepest = max(depths.values(), default=-1)
-    return [[name for name in upstream if depths[name] == depth] for depth in range(deepest + 1)]
+def _rank(graphic: Net) -> float:
+    """How far down its unit the connector lies that feeds a stream."""
+    if str(graphic.ObjectType) not in _STREAMS or not graphic.InputConnectors[0].IsAttached:
+        return 0.0
+    line = graphic.InputConnectors[0].AttachedConnector
+    unit, index = line.AttachedFrom, line.AttachedFromConnectorIndex
+    unit.PositionConnectors()
+    return float((unit.OutputConnectors[index] if index >= 0 else unit.EnergyConnector).Position.Y - unit.Y)

@@ -124,7 +124,7 @@ def _specs(
             ours = spec.value * liquid / (liquid + request["vapor_product"])
             notes.append(
                 f"Its reflux ratio of {spec.value:g} is to the liquid distillate. Ours is to both "
-                f"distillates, which at the last flows makes it {ours:.6g}."
+                f"distillates, which at the last flows makes it {ours:.5g}."
             )
             yield Spec("reflux_ratio", ours)
         else:

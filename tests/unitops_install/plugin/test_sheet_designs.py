@@ -103,7 +103,7 @@ def test_a_designed_column_keeps_the_conditioning_of_its_feed(lpg):
 
 
 def test_a_coupled_design_becomes_two_columns_whose_recycle_converges_on_its_answer():
-    ours, sheet, design = in_dwsim("coupled_demethanizer", "DM")
+    _, sheet, design = in_dwsim("coupled_demethanizer", "DM")
     before, figures = drawn(sheet), sheet.units["DM"].result()
     products = {name: flows(sheet, name) for name in ("tail_gas", "demethanized", "spare")}
     editing.press(design, "draw_in_place")
@@ -118,7 +118,7 @@ def test_a_coupled_design_becomes_two_columns_whose_recycle_converges_on_its_ans
 
 
 def test_a_train_of_any_rank_is_drawn_and_makes_its_products():
-    ours, sheet, design = in_dwsim("sequencer_five_products", "SEQ")
+    _, sheet, design = in_dwsim("sequencer_five_products", "SEQ")
     before, options = drawn(sheet), editing.buttons(design)["draw_beside"]["options"]
     assert len(options) == 14  # the orders of four sharp splits
     editing.press(design, "draw_beside", options[1])
