@@ -77,7 +77,8 @@ def product_table(outlets: Mapping[str, Stream]) -> Table:
 
 def convergence_of(solution: Solution) -> str:
     """The iterations, and the recovery steps that `mesh.strategy` names."""
-    steps = f" ({', '.join(solution.steps)})" if solution.steps else ""
+    named = [step for step in solution.steps if step != "warm start"]
+    steps = f" ({', '.join(named)})" if named else ""
     return f"converged in {solution.iterations} iteration{'s' * (solution.iterations != 1)}{steps}"
 
 

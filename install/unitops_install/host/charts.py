@@ -15,6 +15,7 @@ def model(chart):
     """A new one each time, since a model belongs to one view, and DWSIM's editors change it."""
     made = OxyPlot.PlotModel(Title=chart["title"], Subtitle=chart["subtitle"], Background=OxyColors.White)
     made.TitleFontSize, made.SubtitleFontSize, made.DefaultFontSize = 14, _FONT_SIZE, _FONT_SIZE
+    made.Padding = OxyPlot.OxyThickness(8, 8, 30, 8)  # for the last number of the horizontal axis
     made.IsLegendVisible, made.LegendTitle = chart["legend"], ""
     made.LegendPlacement = OxyPlot.LegendPlacement.Outside
     made.LegendPosition = OxyPlot.LegendPosition.BottomCenter
@@ -63,6 +64,8 @@ def _add_series(made, described):
     color = OxyColor.Parse(described["color"])
     series = LineSeries(Title=described["title"], Color=color, MarkerFill=color, MarkerStroke=color)
     series.LineStyle = getattr(LineStyle, described["line"])
+    if described["line"] == "None":  # or the legend shows one
+        series.Color = OxyColors.Transparent
     series.MarkerType = getattr(MarkerType, described["marker"])
     series.MarkerSize, series.CanTrackerInterpolatePoints = described["marker_size"], False
     _fill(series.Points, described)

@@ -92,8 +92,11 @@ class Page(object):
 
 
 def _grid(table):
-    grid = Forms.GridView(GridLines=Forms.GridLines.Both)
+    grid = Forms.GridView()  # IronPython takes no keywords for a class that has a generic twin
+    grid.GridLines, platform = Forms.GridLines.Both, Forms.Application.Instance.Platform
     for index, heading in enumerate(table["headings"]):
+        if platform.IsGtk or platform.IsWpf:  # in a header they take an underscore for a shortcut's mark
+            heading = heading.replace("_", "__")
         cell = Forms.TextBoxCell(index)
         if table["numeric"][index]:
             cell.TextAlignment = Forms.TextAlignment.Right

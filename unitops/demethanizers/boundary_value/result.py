@@ -56,8 +56,7 @@ class BoundaryValueDemethanizerResult(DesignFigures):
         return [*presentation.plots(self, self._design.as_fed)]
 
     def convergence(self) -> str:
-        rated = convergence_of(self.rating.solution)
-        return f"The profiles meet on stage {self.meeting_stage}. The design's rigorous rating {rated}."
+        return f"The design was rated as a rigorous column, which {convergence_of(self.rating.solution)}."
 
     def to_dict(self) -> dict[str, Any]:
         rating = self.rating._asdict()
