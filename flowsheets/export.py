@@ -1,13 +1,13 @@
 """A ranked train as a case of its own: rigorous columns, and the equipment between them."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from copy import deepcopy
 from typing import Any
 
 import numpy as np
-import tomlkit
 
+from flowsheets.case.writer import case_text
 from flowsheets.solve.flowsheet import Flowsheet, FlowsheetResult
 from thermo_adapters.errors import InputError, NoSolutionError, did_you_mean
 from thermo_adapters.stream import Stream
@@ -52,15 +52,9 @@ def write_train(
     result: FlowsheetResult, path: str | os.PathLike[str], unit: str | None = None, rank: int = 1
 ) -> None:
     """Writes `train_case` as TOML, with its heat integration in the opening comment."""
-    (case, remarks), document = described_train(result, unit, rank), tomlkit.document()
-    for line in remarks:
-        document.add(tomlkit.comment(" ".join(line.split())))
-    document["format"], document["title"] = case["format"], case["title"]
-    document["thermo"] = {key: _inline(value) for key, value in case["thermo"].items()}
-    for part in ("streams", "units"):
-        document[part] = {k: {key: _inline(v) for key, v in table.items()} for k, table in case[part].items()}
+    text = case_text(*described_train(result, unit, rank))
     with replacing(path) as draft:
-        draft.write_text(tomlkit.dumps(document), encoding="utf-8")
+        draft.write_text(text, encoding="utf-8")
 
 
 def _require_ranked(rank: int, count: int, name: str) -> None:
@@ -196,15 +190,3 @@ def train_remarks(entry: Ranked) -> Iterator[str]:
         for m in train.heat.matches:
             pump = f", by a heat pump of {quantity_text(m.work, 'power')}" if m.work else ""
             yield f"- {quantity_text(m.duty, 'power')} from the {m.hot} to the {m.cold}{pump}"
-
-
-def _inline(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        table = tomlkit.inline_table()
-        table.update({key: _inline(item) for key, item in value.items()})
-        return table
-    if isinstance(value, list | tuple):
-        array = tomlkit.array()
-        array.extend(map(_inline, value))
-        return array.multiline(len(value) > 1 and isinstance(value[0], Mapping))
-    return value

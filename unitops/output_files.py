@@ -44,7 +44,7 @@ def check_writable(path: str | os.PathLike[str], original: str | os.PathLike[str
             raise InputError("this is a folder or a device. Name a file.", source=str(path))
         if original is not None and target.exists() and Path(original).exists() and target.samefile(original):
             raise InputError(
-                "this is the original, which is left as it is. Name another file.", source=str(path)
+                "this is the original, which is never changed. Name another file.", source=str(path)
             )
     except OSError as error:
         raise InputError(f"the file cannot be written: {os_cause(error)}.", source=str(path)) from None

@@ -16,6 +16,7 @@ COMMANDS = [
     "flowsheets.cli.describe:describe",
     "flowsheets.cli.compare:compare",
     "flowsheets.cli.replace:replace",
+    "flowsheets.cli.extract:extract",
     "flowsheets.cli.plugin:install",
     "flowsheets.cli.plugin:uninstall",
     "flowsheets.cli.plugin:doctor",

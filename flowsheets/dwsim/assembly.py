@@ -1,12 +1,12 @@
 """A DWSIM flowsheet while a case is being built in it."""
 
 from collections.abc import Callable, Mapping, Sequence
-from itertools import count
 from typing import Any
 
 from flowsheets.case.wiring import Node
 from flowsheets.solve.flowsheet import FlowsheetResult
 from thermo_adapters.errors import InputError, Problem
+from unitops_install.names import unused_name
 from unitops_install.scripting import DwsimFlowsheet, DwsimUnit
 
 # Gives a unit's figures, by their names in a result file, once DWSIM has solved the flowsheet.
@@ -29,8 +29,7 @@ class Assembly:
 
     def name(self, wanted: str) -> str:
         """A name that no object has. A case may give a unit and a stream the same one, but DWSIM may not."""
-        numbered = (f"{wanted} ({number})" for number in count(2))
-        name = wanted if wanted not in self._names else next(n for n in numbered if n not in self._names)
+        name = unused_name(wanted, self._names)
         self._names.add(name)
         return name
 

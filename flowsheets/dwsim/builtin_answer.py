@@ -12,6 +12,7 @@ from flowsheets.dwsim.comparison import Answer, Audit, Product, end_duties
 from thermo_adapters.arrays import FloatArray
 from unitops.mesh.audit import Transfer, stage_residuals
 from unitops.mesh.problem import Chain, Profile
+from unitops_install.names import unused_name
 from unitops_install.runtime import Net, concrete, doubles, net
 from unitops_install.worker.measures import KILO
 
@@ -78,9 +79,7 @@ def read_answer(method: str, column: Net, stages: Stages) -> Answer:
                 flows = stages.liquid_draws[stage] * x[stage]
             case _:
                 continue
-        tag = name = stream.GraphicObject.Tag
-        for number in range(2, len(products) + 2):
-            name = f"{tag} ({number})" if name in products else name
+        name = unused_name(stream.GraphicObject.Tag, products)
         products[name] = Product(float(T[stage]), dict(zip(names, flows.tolist(), strict=True)))
     duties = end_duties(*stages.duties)
     return Answer(method, products, duties, profiles=[stages.profile], audit=audit(column, stages))

@@ -1,6 +1,7 @@
 """Our rigorous columns beside DWSIM's own or, where there is no DWSIM, beside a shortcut design."""
 
 import os
+import tomllib
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -11,7 +12,7 @@ from flowsheets.dwsim.attempts import AttemptLog, one_line
 from flowsheets.dwsim.compared_columns import ComparedColumn, columns_of_case
 from flowsheets.dwsim.comparison import DWSIM, OURS, Answer, Comparison, ComparisonResult
 from flowsheets.dwsim.equivalent import solve_equivalent
-from flowsheets.dwsim.extract import case_of
+from flowsheets.dwsim.extract_saved import case_text_of
 from flowsheets.solve.flowsheet import Flowsheet, from_dict
 from flowsheets.solve.loading import load
 from thermo_adapters.errors import Cancelled, DwsimError, InputError, NoSolutionError, Problem
@@ -93,7 +94,7 @@ def compare_saved(
     units = dict(saved.compare_builtin_columns(builtin, time_limit, progress, retry=retry))
     for unit in ours:
         try:
-            units |= _compare_own_unit(sheet, unit, dwsim, time_limit, progress)
+            units |= _compare_own_unit(unit, dwsim, time_limit, progress)
         except Cancelled:
             raise
         except (InputError, NoSolutionError, DwsimError) as error:
@@ -102,10 +103,10 @@ def compare_saved(
 
 
 def _compare_own_unit(
-    sheet: DwsimFlowsheet, unit: DwsimUnit, dwsim: Folder, time_limit: float, progress: Progress
+    unit: DwsimUnit, dwsim: Folder, time_limit: float, progress: Progress
 ) -> Iterator[tuple[str, Comparison]]:
     """It is solved again on its own."""
-    case = from_dict(case_of(sheet, unit), source=unit.name)
+    case = from_dict(tomllib.loads(case_text_of(unit)), source=unit.name)
     for column in columns_of_case(case.solve(progress=progress), progress):
         yield column.name, _against_dwsim(column, dwsim, time_limit, progress)
 

@@ -23,9 +23,7 @@ class Replacement(NamedTuple):
 def replace_columns(original: Path, copy: Path, dwsim: Folder, time_limit: float | None) -> Replacement:
     """The copy is solved for at most `time_limit` seconds, or with None not at all."""
     files.require_suffix(copy)
-    if copy.exists() and original.exists() and copy.samefile(original):
-        raise InputError("this is the original, which is never changed. Name another file.", source=str(copy))
-    check_writable(copy)
+    check_writable(copy, original)
     sheet = DwsimFlowsheet.open(original, dwsim=dwsim)
     plan, replaced, kept = Plan(editing.describe(sheet.native, sheet._extra)), {}, {}
     for name, key in builtin_columns(plan).items():

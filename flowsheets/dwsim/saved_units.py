@@ -10,11 +10,14 @@ from flowsheets.dwsim.builtin_column import KINDS
 from flowsheets.dwsim.comparison import DWSIM, Audit
 from unitops.columns.presentation import profile_plots, profile_tables
 from unitops.display import Cell, Diagram, Heading, Plot, Table, Value
+from unitops.registry import unit_class
 from unitops_install.emit import COLUMN_SOLVER
 from unitops_install.runtime import Net, net
-from unitops_install.scripting import DwsimFlowsheet, DwsimUnit
+from unitops_install.scripting import DwsimFlowsheet, DwsimUnit, own_units
 from unitops_install.scripting.objects import why_not_our_solver
+from unitops_install.slots import slots_of
 from unitops_install.worker.measures import MEASURES
+from unitops_install.worker.results import SavedResult
 
 _RESULTS = [Heading("Result"), Heading("Value")]
 
@@ -31,7 +34,7 @@ class UnitReport(NamedTuple):
 
 def report_of(sheet: DwsimFlowsheet, unit: DwsimUnit) -> UnitReport:
     if unit.unit_type:
-        return UnitReport(unit.unit_type.replace("_", " "), unit.result(), unit.tables())
+        return _own(sheet, unit, unit.unit_type)
     if str(unit.native.GraphicObject.ObjectType) in KINDS and not saved.is_extractor(unit):
         return _column(sheet, unit)
     values = dict(_properties(sheet.native, unit.native))
@@ -39,6 +42,25 @@ def report_of(sheet: DwsimFlowsheet, unit: DwsimUnit) -> UnitReport:
     tables = [Table("Results", _RESULTS, list(values.items()))] if values else []
     kind = str(unit.native.GraphicObject.ObjectType)
     return UnitReport(unit.native.GetDisplayName() or kind, {"type": kind, "properties": record}, tables)
+
+
+def _own(sheet: DwsimFlowsheet, unit: DwsimUnit, unit_type: str) -> UnitReport:
+    """As its Results tab shows it."""
+    names = {
+        s.native.Name: name for named in (sheet.streams, sheet.energy_streams) for name, s in named.items()
+    }
+    graphic, connected = unit.native.GraphicObject, {}
+    for is_inlet, ports in ((True, graphic.InputConnectors), (False, graphic.OutputConnectors)):
+        slots = (slot for slot in slots_of(unit_class(unit_type)) if slot.port.is_inlet == is_inlet)
+        for slot, port in zip(slots, ports, strict=False):
+            if port.IsAttached:
+                line = port.AttachedConnector
+                connected[slot.name] = names[(line.AttachedFrom if is_inlet else line.AttachedTo).Name]
+    texts = {
+        key: own_units.saved_text(unit.native, f"UnitOps{key.title()}") for key in ("settings", "result")
+    }
+    result = SavedResult.read({**texts, "connected": connected})
+    return UnitReport(unit_type.replace("_", " "), unit.result(), result.tables, result.plots or ())
 
 
 def _column(sheet: DwsimFlowsheet, unit: DwsimUnit) -> UnitReport:

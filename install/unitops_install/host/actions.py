@@ -39,10 +39,11 @@ class Actions(object):
             if not self.history:
                 raise link.Failure("there is nothing to undo.")
             return dict
-        fields, host = self.unit.calculation() if self.unit.result else ({}, None)
+        control = next((control for control in self.offered() if control["name"] == name), {})
+        has_inlets = self.unit.result or control.get("reads_inlets")
+        fields, host = self.unit.calculation() if has_inlets else ({}, None)
         fields.update(action=name, option=option, result=self.unit.result)
-        in_full = any(control.get("reads_columns") for control in self.offered() if control["name"] == name)
-        read = sheet_reading.with_mentions if in_full else sheet_reading.outline
+        read = sheet_reading.with_mentions if control.get("reads_columns") else sheet_reading.outline
         request = self.unit.request(**self._about(read, fields))
         return lambda: link.request("action", request, host)
 

@@ -1,10 +1,12 @@
 # A DWSIM property package, as the worker sees it. Numbers keep DWSIM's units.
 import activity_parameters
+import clr
 import streams
 import wire
 from DWSIM.Interfaces import IFlowsheet
 from DWSIM.Thermodynamics.PropertyPackages import ActivityCoefficientPropertyPackage, State
 from System import Array, Double
+from System.IO import Path
 
 _SAMPLE_T = 330.0  # K
 
@@ -91,6 +93,9 @@ class Package(object):
                 except Exception as error:
                     values[target], complaint = Double.NaN, str(error)
         return {"values": wire.pack(values), "complaint": complaint}
+
+    def _dwsim_folder(self, call):
+        return Path.GetDirectoryName(clr.GetClrType(IFlowsheet).Assembly.Location)
 
     def _k_values(self, call):
         x = Array[Double](call["x"])

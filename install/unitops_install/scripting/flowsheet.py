@@ -15,6 +15,7 @@ from thermo_adapters.stream import Stream
 from unitops.contract import UnitOperation
 from unitops_install import runtime
 from unitops_install.locate import find_dwsim
+from unitops_install.names import unused_name
 from unitops_install.runtime import Net, concrete, net
 from unitops_install.scripting import compounds, files, graph, logical, own_units, windowless
 from unitops_install.scripting.objects import (
@@ -244,10 +245,8 @@ class DwsimFlowsheet:
         items = [item for item in wrapped if isinstance(item, wanted)]
         tags, named = {item.name for item in items}, dict[str, _Kind]()
         for item in items:
-            number = 1
-            while item.name in named or (number > 1 and item.name in tags):
-                number += 1
-                item._suffix = f" ({number})"
+            if (tag := item.name) in named:
+                item._suffix = unused_name(tag, {*tags, *named}).removeprefix(tag)
             named[item.name] = item
         return named
 

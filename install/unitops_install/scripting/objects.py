@@ -10,6 +10,7 @@ from thermo_adapters.quantities.conversion import to_si
 from thermo_adapters.stream import Stream, read_conditions
 from unitops.display import Table
 from unitops_install.emit import COLUMN_SOLVER
+from unitops_install.names import respelled
 from unitops_install.palette import key_of
 from unitops_install.runtime import Net, doubles, net
 from unitops_install.scripting import own_units
@@ -245,7 +246,7 @@ class DwsimUnit(DwsimObject):
             raise InputError(Problem(self.name, "this is one of DWSIM's units. Read it with get_property."))
         text = own_units.saved_text(self._solved(), "UnitOpsResult")
         spellings = dict(zip(self._flowsheet._compounds, self._flowsheet.components, strict=True))
-        return _respelled(read_saved(text), spellings)
+        return respelled(read_saved(text), spellings)
 
     @property
     def unit_type(self) -> str | None:
@@ -311,11 +312,3 @@ def _as_member(kind: Net, value: float | bool | str, place: str) -> Net:
     if not isinstance(value, accepted) or isinstance(value, bool) != (bool in accepted):
         raise InputError(Problem(place, f"{value!r} is not a {accepted[0].__name__}."))
     return accepted[0](value)
-
-
-def _respelled(value: Any, spellings: Mapping[str, str]) -> Any:
-    if isinstance(value, dict):
-        return {spellings.get(key, key): _respelled(item, spellings) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_respelled(item, spellings) for item in value]
-    return spellings.get(value, value) if isinstance(value, str) else value

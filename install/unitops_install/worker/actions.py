@@ -37,6 +37,7 @@ class Action(NamedTuple):
     needs_result: bool = True
     option_label: str = ""  # actions with the same one share their list
     reads_columns: bool = False  # whether `sheet` is to hold the settings of DWSIM's own columns
+    reads_inlets: bool = False  # whether the request is to hold a calculation's, even with no result
     tab: str = "Properties"  # or "Results"
 
 
@@ -51,6 +52,22 @@ ACTIONS = {
         "Save workbook",
         "Saves every table, in full precision, as an Excel file.",
         "flowsheets.reports.dwsim_unit:save_workbook",
+        tab="Results",
+    ),
+    "save_case": Action(
+        "Save as a case file",
+        'Saves this unit, its feeds and its property model as a file that "unitops run" solves.',
+        "flowsheets.dwsim.extract_actions:save_case",
+        "flowsheets.dwsim.extract_actions:offer_case",
+        needs_result=False,
+        reads_inlets=True,
+        tab="Results",
+    ),
+    "compare": Action(
+        "Compare with DWSIM's column",
+        "Solves the same problem with DWSIM's own column, and opens both answers side by side.",
+        "flowsheets.dwsim.extract_actions:compare",
+        "flowsheets.dwsim.extract_actions:offer_comparison",
         tab="Results",
     ),
     "outlets": Action(
@@ -97,7 +114,7 @@ def _controls(request: Message) -> Iterator[Message]:
             continue
         own = pkgutil.resolve_name(action.offer)(request, settings) if action.offer else {}
         if own is not None:
-            keys = ("label", "help", "option_label", "reads_columns", "tab")
+            keys = ("label", "help", "option_label", "reads_columns", "reads_inlets", "tab")
             shown = {key: getattr(action, key) for key in keys}
             yield {"name": name, **shown, "options": [], **own}
 

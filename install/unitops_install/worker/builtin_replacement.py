@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from thermo_adapters.errors import InputError
 from unitops.contract import slot
+from unitops_install.names import unused_name
 from unitops_install.worker.builtin_conversion import Converted, convert
 from unitops_install.worker.protocol import Host, Message
 from unitops_install.worker.settings import Settings
@@ -26,11 +27,7 @@ def builtin_columns(plan: Plan) -> dict[str, str]:
     """Their IDs, by tag. Of those that share one, the second is "tag (2)"."""
     named: dict[str, str] = {}
     for key in (key for key, kind in plan.kinds.items() if kind in _KINDS):
-        name, number = plan.tags[key], 1
-        while name in named:
-            number += 1
-            name = f"{plan.tags[key]} ({number})"
-        named[name] = key
+        named[unused_name(plan.tags[key], named)] = key
     return named
 
 

@@ -5,11 +5,11 @@ Objects are named by their IDs, since they may share a tag. `host/sheet_reading.
 
 import uuid
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import count
 from typing import Any, NamedTuple
 
 from unitops.registry import unit_class
 from unitops_install.layout import Point
+from unitops_install.names import unused_name
 from unitops_install.palette import class_name
 from unitops_install.slots import slots_of
 from unitops_install.symbol import symbol_of
@@ -90,8 +90,7 @@ class Plan:
 
     def _new(self, step: str, kind: str, tag: str, size: tuple[float, float]) -> str:
         key, taken = str(uuid.uuid4()), set(self.tags.values())
-        numbered = (f"{tag} ({number})" for number in count(2))
-        self.tags[key] = tag if tag not in taken else next(name for name in numbered if name not in taken)
+        self.tags[key] = unused_name(tag, taken)
         self.kinds[key], self.boxes[key] = kind, Box(0.0, 0.0, *size)
         self.added.append(key)
         self._steps.append([step, key, kind, self.tags[key]])

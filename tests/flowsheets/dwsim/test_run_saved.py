@@ -50,7 +50,7 @@ def test_it_gives_our_tables_and_reports(plant, capsys):
     assert status == 0
     for text in ("Mole fractions of feeds and products", "T1: Stages", "E1: Results", "T2: Stages", "psia"):
         assert text in out
-    assert reports[0].read_text(encoding="utf-8").count("Liquid composition") >= 1
+    assert reports[0].read_text(encoding="utf-8").count("Liquid composition") >= 2
     assert reports[1].stat().st_size
 
 
