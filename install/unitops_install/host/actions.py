@@ -143,6 +143,10 @@ class Actions(object):
         flowsheet, file = self.unit.target.FlowSheet, reply.get("file")
         try:
             message = self._carry_out(name, reply)
+            if reply.get("zooms_out"):
+                size = flowsheet.GetFlowsheetSurfaceWidth(), flowsheet.GetFlowsheetSurfaceHeight()
+                for _ in range(2):  # as DWSIM's own button does: the first only moves the drawing
+                    flowsheet.GetSurface().ZoomAll(*size)
             if name == UNDO or reply.get("steps"):
                 flowsheet.UpdateInterface()
                 flowsheet.UpdateOpenEditForms()

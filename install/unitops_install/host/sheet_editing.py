@@ -1,5 +1,4 @@
 # Carries out a plan of worker/sheet_plan.py on a flowsheet: all of its steps, or none.
-import clr
 import link
 import ports
 import sheet_reading
@@ -75,18 +74,23 @@ class _Edit(object):
         self._undone_by("remove", key)
         self._finish(key, tag, middle)
 
-    def add_ours(self, key, class_name, tag, middle):
+    def add_ours(self, key, palette_key, tag, middle):
         """As `AddObjectToSurface` does, which each of DWSIM's windows declares in its own way."""
-        kind = type(self.unit.target)
-        item = clr.GetClrType(kind).Assembly.CreateInstance("%s.%s" % (kind.__module__, class_name))
+        item = self._palette()[palette_key].ReturnInstance("")
         graphic = ExternalUnitOperationGraphic(0, 0, 40, 40)
         graphic.Name = item.Name = key
-        graphic.Description, graphic.Flowsheet = item.GetDisplayDescription(), self.flowsheet
+        graphic.Description, graphic.Flowsheet = palette_key, self.flowsheet
         item.GraphicObject, graphic.Owner = graphic, item
         item.SetFlowsheet(self.flowsheet)
         graphic.CreateConnectors(0, 0)
         self.put_back(item)
         self._finish(key, tag, middle)
+
+    def _palette(self):
+        for name in ("AvailableExternalUnitOperations", "ExternalUnitOperations"):
+            if hasattr(self.flowsheet, name):
+                return getattr(self.flowsheet, name)
+        raise link.Failure("this DWSIM does not let a plugin add units. Upgrade it.")
 
     def _finish(self, key, tag, middle):
         graphic = self.objects[key].GraphicObject
@@ -106,17 +110,31 @@ class _Edit(object):
         self.objects.Remove(key)
         self.flowsheet.GraphicObjects.Remove(key)
         self.flowsheet.GetSurface().DeleteSelectedObject(item.GraphicObject)
-        self._undone_by("put_back", item)
+        self._undone_by("put_back", item, self._corners())
 
-    def put_back(self, item):
+    def _corners(self):
+        return {item.Name: (item.GraphicObject.X, item.GraphicObject.Y) for item in self.objects.Values}
+
+    def put_back(self, item, corners=()):
+        """DWSIM pans by moving every object, so this one follows most of those that were at `corners`."""
+        now = self._corners()
+        for axis, name in enumerate("XY"):
+            moves = sorted(now[key][axis] - corners[key][axis] for key in corners if key in now) or [0]
+            setattr(item.GraphicObject, name, getattr(item.GraphicObject, name) + moves[len(moves) // 2])
         self.flowsheet.AddGraphicObject(item.GraphicObject)
         self.flowsheet.AddSimulationObject(item)
         self._undone_by("remove", item.GraphicObject.Name)
 
+    def shift(self, key, right, down):
+        graphic = self._find(key).GraphicObject
+        graphic.X, graphic.Y = graphic.X + right, graphic.Y + down
+        graphic.PositionConnectors()
+        self._undone_by("shift", key, -right, -down)
+
     # Settings
 
     def assign(self, key, members):
-        """By paths such as "GraphicObject.X". An enumeration's value is given by name."""
+        """By paths such as "GraphicObject.Tag". An enumeration's value is given by name."""
         item = self._find(key)
         for path in sorted(members):
             owner, names, value = item, path.split("."), members[path]

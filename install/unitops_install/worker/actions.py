@@ -3,7 +3,8 @@
 A handler takes the request and the `Host`. Besides what every request about a unit holds, the request has
 the unit's `id` and `tag`, the `sheet` (see `sheet_plan`), the `option` chosen and the saved `result`. If
 there is a result, it has all that a calculation's has too. The reply may hold a `message`, `warnings`, a
-`file` (see `file_to_open`) and the `steps` of a `change` to the flowsheet (see `Plan.reply`).
+`file` (see `file_to_open`) and the `steps` of a `change` to the flowsheet (see `Plan.reply`), after
+which the window `zooms_out` if that is asked.
 """
 
 import base64

@@ -60,7 +60,7 @@ def beside(request: Message, host: Host) -> Message:
     plan = drawing.plan
     _lay_out(plan, plan.added, plan.boxes[request["id"]].x - 2 * _MARGIN)
     message = f"Added {drawing.summary}, on a copy of this unit's feed. Solve the flowsheet."
-    return plan.reply(f"add {drawing.name}", message)
+    return plan.reply(f"add {drawing.name}", message) | {"zooms_out": True}
 
 
 def in_place(request: Message, host: Host) -> Message:
@@ -84,7 +84,7 @@ def in_place(request: Message, host: Host) -> Message:
         loose = [key for key in kept if plan.source_of(key) is None or plan.target_of(key) is None]
         _lay_out(plan, [*loose, *plan.added], place.x - 2 * _MARGIN)
     message = f"Replaced by {drawing.summary}. This unit is now inactive. Solve the flowsheet."
-    return plan.reply(f"replace by {drawing.name}", message)
+    return plan.reply(f"replace by {drawing.name}", message) | {"zooms_out": len(drawing.units) > 1}
 
 
 class _Drawing:

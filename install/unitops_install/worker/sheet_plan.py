@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from unitops.registry import unit_class
 from unitops_install.layout import Point
 from unitops_install.names import unused_name
-from unitops_install.palette import class_name
+from unitops_install.palette import key_of
 from unitops_install.slots import slots_of
 from unitops_install.symbol import symbol_of
 from unitops_install.worker.protocol import Message, as_json
@@ -36,9 +36,6 @@ class Box(NamedTuple):
     @property
     def middle(self) -> Point:
         return self.x + self.width / 2, self.y + self.height / 2
-
-    def at(self, middle: Point) -> "Box":
-        return self._replace(x=middle[0] - self.width / 2, y=middle[1] - self.height / 2)
 
     def meets(self, other: "Box", gap: float) -> bool:
         across = abs(self.middle[0] - other.middle[0]) - (self.width + other.width) / 2
@@ -83,7 +80,7 @@ class Plan:
         return key
 
     def add_ours(self, tag: str, unit_type: str, parameters: Mapping[str, Any], package_of: str) -> str:
-        key = self._new("add_ours", class_name(unit_type), tag, symbol_of(unit_class(unit_type)).size)
+        key = self._new("add_ours", key_of(unit_type), tag, symbol_of(unit_class(unit_type)).size)
         self.copy_member(key, "PropertyPackage", package_of)
         self.set_parameters(key, unit_type, parameters)
         return key
@@ -117,9 +114,12 @@ class Plan:
         self.assign(key, **{"GraphicObject.Tag": tag})
 
     def move(self, key: str, middle: Point) -> None:
-        box = self.boxes[key] = self.boxes[key].at(middle)
+        """By whole pixels, so that undoing it leads back exactly."""
+        box = self.boxes[key]
+        right, down = (round(to - at) for to, at in zip(middle, box.middle, strict=True))
+        self.boxes[key] = box._replace(x=box.x + right, y=box.y + down)
         if key not in self.added:
-            self.assign(key, **{"GraphicObject.X": box.x, "GraphicObject.Y": box.y})
+            self._steps.append(["shift", key, right, down])
 
     def move_clear(self, key: str, step: Point, gap: float) -> None:
         """By as many steps as leave a `gap` to all else."""
