@@ -78,8 +78,12 @@ class Actions(object):
     # In an editor
 
     def add_to(self, panel):
-        lists = set()
-        for control in self.offered():
+        controls, lists = [], set()
+        try:
+            controls = self.offered()
+        except Exception as error:  # the settings below must still be shown
+            self.message = link.explain(error)
+        for control in controls:
             if control.get("tab") == "Results":
                 continue
             label = control["option_label"] if control["options"] else None

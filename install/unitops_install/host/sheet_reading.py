@@ -84,9 +84,11 @@ def with_mentions(flowsheet, unloaded=()):
     objects = sheet["objects"]
     keys = [key for key in objects if key in sheet["columns"] or objects[key]["kind"] == "EnergyStream"]
     sheet["mentions"] = {key: [] for key in keys}
-    for section in list(flowsheet.SaveToXML().Root.Elements()) + [XElement.Parse(text) for text in unloaded]:
-        place = section.Name.LocalName
-        for entry in section.Elements():
+    sheet["is_searched"] = not hasattr(flowsheet, "FormSurface")  # the classic window gives no XML of itself
+    saved = list(flowsheet.SaveToXML().Root.Elements()) if sheet["is_searched"] else []
+    sections = [(s.Name.LocalName, s.Elements()) for s in saved + [XElement.Parse(text) for text in unloaded]]
+    for place, entries in sections or [("SimulationObjects", flowsheet.GetProcessData())]:
+        for entry in entries:
             name = entry.Element(XName.Get("Name"))
             name, text = "" if name is None else name.Value, entry.ToString()
             if place == "GraphicObjects" and name in objects:

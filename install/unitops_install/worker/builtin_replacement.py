@@ -57,6 +57,8 @@ def replace(plan: Plan, key: str, ours: str | None = None) -> list[str]:
     before = [link.target if link.source == key else link.source for link in plan.links if key in link[:2]]
     notes = [*converted.notes, *_references(plan, key, "it")]
     notes += _energy_notes(plan, key, converted)
+    if not plan.sheet["is_searched"]:
+        notes.append("Any table, script, study or spreadsheet cell that refers to it must be set up again.")
     tag, theirs = plan.tags[key], plan.sheet["objects"][key]
     if ours is None:
         ours = plan.add_ours(tag, "column", converted.parameters, key)
