@@ -4,10 +4,14 @@ import clr
 clr.AddReference("Eto")
 clr.AddReference("DWSIM.ExtensionMethods.Eto")
 
+from DWSIM.GlobalSettings import Settings
 from DWSIM.UI.Shared import Common
 from Eto import Forms
+from Eto.Drawing import Size
 from System import Action
 from System.Collections.Generic import List
+
+_BOX_WIDTH = 110  # beside a long label DWSIM's own width runs out of the panel
 
 
 class Panel(object):
@@ -47,6 +51,7 @@ class Panel(object):
             self.rows, control["label"], control["value"], lambda box, event: changed(box.Text)
         )
         box.ToolTip = control["help"]
+        box.Size = Size(int(_BOX_WIDTH * Settings.UIScalingFactor), -1)  # to set Width flattens it on GTK
         box.KeyUp += self._key_up
 
     def _key_up(self, box, event):
