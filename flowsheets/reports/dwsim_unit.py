@@ -35,7 +35,7 @@ def _written(request: Message, suffix: str) -> bytes:
 def _contents(request: Message) -> Contents:
     result = SavedResult.read(request)
     kind = Settings.loads(request["settings"]).unit_type.replace("_", " ")
-    entries = [[label, text] for label, text, _ in result_pages.entered(request)]
+    entries = [[entry.label, entry.text] for entry in result_pages.entered(request)]
     settings = Table("Settings", [Heading("Setting"), Heading("Value")], entries)
     assumptions = [
         f"Properties: {result.properties}.",

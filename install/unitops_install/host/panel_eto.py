@@ -8,7 +8,7 @@ from DWSIM.GlobalSettings import Settings
 from DWSIM.UI.Shared import Common
 from Eto import Forms
 from Eto.Drawing import Size
-from System import Action
+from System import Action, Environment, Uri
 from System.Collections.Generic import List
 
 _BOX_WIDTH = 110  # beside a long label DWSIM's own width runs out of the panel
@@ -83,5 +83,8 @@ class Panel(object):
     def ask_path(self, name, chosen):
         """Calls `chosen` with the file to be written, unless the user cancels."""
         dialog = Forms.SaveFileDialog(FileName=name)
-        if dialog.ShowDialog(Forms.Application.Instance.MainForm) == Forms.DialogResult.Ok:
+        documents = Environment.GetFolderPath(Environment.SpecialFolder.Personal)
+        if documents:  # or it starts in DWSIM's own folder
+            dialog.Directory = Uri(documents)
+        if dialog.ShowDialog(self.holder.ParentWindow) == Forms.DialogResult.Ok:
             chosen(dialog.FileName)

@@ -10,7 +10,7 @@ from Eto import Drawing, Forms
 from Eto.OxyPlot import Plot
 from System import Action, Array, Object
 
-_TEXT_WIDTH = 290  # DWSIM's editor is this narrow, and GTK wraps a label only at a width that is set
+_TEXT_WIDTH = 280  # DWSIM's editor is this narrow, and GTK wraps a label only at a width that is set
 _WARNING = Drawing.Color.FromArgb(176, 84, 0)
 
 

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import groupby
+from typing import NamedTuple
 
 from unitops.columns.presentation import FRACTION_OF
 from unitops.display import Diagram, Plot, Table, Value
@@ -24,6 +26,7 @@ NO_SAVED_PLOTS = "The release that saved this result kept no plots. Solve again 
 _FIRST_TABLES, _FIRST_ROWS = 2, 20  # beside the figures on the first screen
 _MOST_ROWS = 1000
 _MAIN_SHARE, _MAIN_COMPONENTS = 0.95, 3  # a product's purity lists its largest components up to these
+_LONGEST_VALUE = 14  # characters
 _HOVER_ROWS = 24
 
 
@@ -44,7 +47,6 @@ def contents(request: Message, host: Host) -> Message:
         "blocks": list(_first_screen(result, system)),
         "tables": [printable(table.title) for table in all_tables(result)],
         "charts": chart_names(result.plots or ()),
-        "diagrams": [k for k, plot in enumerate(result.plots or ()) if isinstance(plot, Diagram)],
     }
 
 
@@ -53,7 +55,7 @@ def table(request: Message, host: Host) -> Message:
 
 
 def hover(request: Message, host: Host) -> Message:
-    """Rows of a label, a value and a unit: the figures, the purities, and then what settings have room."""
+    """Rows of a label, a value and a unit: the figures, the purities, and then the main settings."""
     rows, system = [], UnitSystem(request["system"])
     if request["result"]:
         result = SavedResult.read(request)
@@ -61,23 +63,33 @@ def hover(request: Message, host: Host) -> Message:
         rows += [[name, purity, ""] for name, _, purity in _products(result, system, most=1)]
     else:
         rows.append(["Result", "not solved", ""])
-    settings = [[label, value, ""] for label, value, folds in entered(request) if not folds]
-    rows += settings[: max(_HOVER_ROWS - len(rows), 0)]
+    settings = [entry for entry in entered(request) if not entry.is_folded]
+    if len(rows) + len(settings) > _HOVER_ROWS:
+        settings = [entry for entry in settings if not entry.is_of_a_row]
+    rows += [[entry.label, entry.text, ""] for entry in settings]
     labels = distinct(row[0] for row in rows)
     return {"rows": [[label, *row[1:]] for label, row in zip(labels, rows, strict=True)]}
 
 
-def entered(request: Message) -> Iterator[tuple[str, str, bool]]:
-    """The label and text of each setting that applies and holds something, and whether its group folds."""
+class Entry(NamedTuple):
+    label: str
+    text: str
+    is_folded: bool
+    is_of_a_row: bool
+
+
+def entered(request: Message) -> Iterator[Entry]:
+    """Each setting that applies and holds something, as the editor has it."""
     settings = Settings.loads(request["settings"], request["connected"])
     compounds = [compound["name"] for compound in request["compounds"]]
     form, heading = Form(settings, UnitSystem(request["system"]), compounds, request["connected"]), ""
     for control in form.controls():
         heading = control.label if control.kind == "heading" else heading
         if control.kind in ("text", "choice", "flag") and control.value != "" and not control.hidden:
-            label = f"{heading}, {within_sentence(control.label)}" if "." in control.name else control.label
+            is_of_a_row = "]." in control.name
+            label = f"{heading}, {within_sentence(control.label)}" if is_of_a_row else control.label
             text = ("no", "yes")[control.value] if control.kind == "flag" else control.value
-            yield label, text, bool(control.fold)
+            yield Entry(label, text, bool(control.fold), is_of_a_row)
 
 
 def all_tables(result: SavedResult) -> list[Table]:
@@ -113,7 +125,7 @@ def _first_screen(result: SavedResult, system: UnitSystem) -> Iterator[tuple[str
     if tables and _is_list(tables[0]):
         figures = tables.pop(0)
         yield "heading", printable(figures.title)
-        yield "figures", _figures(figures, system)
+        yield from _narrow_list(figures, system)
         if figures.note:
             yield "remark", printable(figures.note)
     if products := list(_products(result, system, _MAIN_COMPONENTS)):
@@ -123,14 +135,29 @@ def _first_screen(result: SavedResult, system: UnitSystem) -> Iterator[tuple[str
     for table in tables[:_FIRST_TABLES]:
         if len(table.rows) <= _FIRST_ROWS:
             yield "heading", printable(table.title)
-            yield (
-                ("figures", _figures(table, system)) if _is_list(table) else ("table", _shown(table, system))
-            )
+            yield from (_narrow_list if _is_list(table) else _narrow_table)(table, system)
             if table.note:
                 yield "remark", printable(table.note)
     yield "remark", f"{checked(result)} {_source(result)}".strip()
     if result.plots is None:
         yield "remark", NO_SAVED_PLOTS
+
+
+def _narrow_list(table: Table, system: UnitSystem) -> Iterator[tuple[str, object]]:
+    """A long value, such as an order of splits, is a sentence, which can wrap."""
+    for is_long, rows in groupby(_figures(table, system), key=lambda row: len(row[1]) > _LONGEST_VALUE):
+        if is_long:
+            yield from (("remark", f"{label}: {value} {unit}".rstrip()) for label, value, unit in rows)
+        else:
+            yield "figures", list(rows)
+
+
+def _narrow_table(table: Table, system: UnitSystem) -> Iterator[tuple[str, object]]:
+    """After the first two columns come the numbers, so that a train is seen beside its cost."""
+    shown = _shown(table, system)
+    order = sorted(range(len(shown["headings"])), key=lambda k: k > 1 and not shown["numeric"][k])
+    columns = {key: [shown[key][k] for k in order] for key in ("headings", "numeric")}
+    yield "table", shown | columns | {"rows": [[row[k] for k in order] for row in shown["rows"]]}
 
 
 def _products(result: SavedResult, system: UnitSystem, most: int) -> Iterator[tuple[str, str, str]]:
