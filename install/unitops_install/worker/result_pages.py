@@ -27,6 +27,7 @@ _FIRST_TABLES, _FIRST_ROWS = 2, 20  # beside the figures on the first screen
 _MOST_ROWS = 1000
 _MAIN_SHARE, _MAIN_COMPONENTS = 0.95, 3  # a product's purity lists its largest components up to these
 _LONGEST_VALUE = 14  # characters
+_WARNINGS_ON_TOP = 200  # characters. More would push the answer off the screen.
 _HOVER_ROWS = 24
 
 
@@ -120,8 +121,9 @@ def _source(result: SavedResult) -> str:
 
 def _first_screen(result: SavedResult, system: UnitSystem) -> Iterator[tuple[str, object]]:
     tables = [table for table in result.tables if not table.detail]
-    for warning in result.warnings:
-        yield "warning", f"Warning: {printable(warning)}"
+    warnings = [("warning", f"Warning: {printable(warning)}") for warning in result.warnings]
+    are_long = sum(map(len, result.warnings)) > _WARNINGS_ON_TOP
+    yield from [("warning", f"Warnings: {len(warnings)}, below the products.")] if are_long else warnings
     if tables and _is_list(tables[0]):
         figures = tables.pop(0)
         yield "heading", printable(figures.title)
@@ -132,6 +134,7 @@ def _first_screen(result: SavedResult, system: UnitSystem) -> Iterator[tuple[str
         yield "heading", "Products and purities"
         for name, state, purity in products:
             yield "remark", f"{name}: {state}\n{purity}".strip()
+    yield from warnings if are_long else ()
     for table in tables[:_FIRST_TABLES]:
         if len(table.rows) <= _FIRST_ROWS:
             yield "heading", printable(table.title)

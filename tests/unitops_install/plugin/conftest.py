@@ -22,6 +22,7 @@ import os, time
 from dataclasses import dataclass
 from typing import Literal
 from unitops.contract import *
+from unitops.display import *
 
 class Pipette(UnitOperation):
     """Passes its inlet on, unless it is told to misbehave."""
@@ -39,6 +40,10 @@ class Pipette(UnitOperation):
     @dataclass(frozen=True, kw_only=True)
     class Result(UnitResult):
         process: int = figure("Process")
+
+        def plots(self):
+            drawn = Series("", ["outlet"], [self.outlets["outlet"].flow], "bars")
+            return [Plot("Drawn", Heading("Outlet"), Heading("Flow", "molar_flow"), [drawn])]
         moment: float = figure("When it was calculated")
 
     def calculate(self, inlets, model, run):

@@ -75,6 +75,9 @@ def misbehaviour(environment):
             unit.native.SetPropertyValue("Parameters", json.dumps({"habit": habit}), None)
             limit = 3 if habit in ("dawdle", "hang") else 300
             found[step] = failure(sheet, time_limit=limit) or unit.result()["process"]
+        model = unit.native.GetChartModel("Drawn")
+        found["chart"] = [*unit.native.GetChartModelNames(), model.Axes[0].Title, *model.Axes[1].Labels]
+        found["chart"].append(model.Series[0].Points[0].X)
         """,
     )
 
@@ -100,6 +103,10 @@ def test_dwsim_itself_loads_our_units_and_one_from_another_package(environment, 
     dll = str(find_dwsim(environment[PATH_VARIABLE]).plugin_folder / "DwsimUnitOps.dll")
     for name in ("Column", "Coupled Demethanizer", "Boundary Value Demethanizer", "Sequencer", "Pipette"):
         assert misbehaviour["palette"][f"{name} (unitops)"] == dll
+
+
+def test_another_packages_plot_is_a_chart_with_the_streams_name(misbehaviour):
+    assert misbehaviour["chart"] == ["Drawn", "Flow (mol/s)", "out", pytest.approx(100)]
 
 
 def test_a_unit_is_calculated_again_after_any_change_and_not_otherwise(environment):

@@ -19,10 +19,10 @@ from unitops.sizing.towers import solved_shell
 _FRACTION = "overhead_heavy_key_fraction"
 _NEGATIVE_LOSS = (
     "A negative loss breaks no law. As in the paper, these figures leave out the exergy of mixing, so an "
-    "item that mixes its streams, as the absorber does, is not charged for what mixing destroys. Set "
-    "mixing_exergy to count it: each loss is then the ambient temperature times the entropy made."
+    "item that mixes its streams, as the absorber does, is not charged for what mixing destroys. With "
+    "mixing_exergy on, each loss is the ambient temperature times the entropy made, and none is negative."
 )
-_FOR_COMPARISON = "For comparison only. The design above is the rigorous method's."
+_FOR_COMPARISON = "For comparison only. The result is the rigorous method's."
 
 
 def design_figures(design: Design) -> dict[str, float]:
