@@ -69,6 +69,14 @@ def test_the_first_screen_has_the_duties_the_purities_and_the_convergence():
     assert (float(percent), name) == (pytest.approx(100 * max(z), abs=0.01), compounds[np.argmax(z)]["name"])
 
 
+def test_long_warnings_stand_below_the_answer_and_are_announced_above_it():
+    whole = json.loads(solved("column")) | {"warnings": ["A hydrate may form here. " * 10]}
+    blocks = about("column", "result_contents", json.dumps(whole))["blocks"]
+    first, second = (k for k, (kind, _) in enumerate(blocks) if kind == "warning")
+    assert (first, blocks[first][1]) == (0, "Warnings: 1, below the products.")
+    assert second > blocks.index(["heading", "Products and purities"])
+
+
 def test_a_train_stands_on_one_line_with_its_score():
     ranking = json.loads(solved("sequencer"))["values"]["ranking"]
     lines = about("sequencer", "report")["text"].splitlines()

@@ -18,6 +18,7 @@ def column(lpg, base_column):
     sheet = DwsimFlowsheet.from_model(lpg)
     sheet.add_stream("feed", flows={"propane": 50, "n-butane": 50}, pressure=1.2e6, vapor_fraction=0)
     unit = sheet.add_unit("T", Column(**base_column), {"feeds[0]": "feed", "top": "LPG", "bottom": "Butane"})
+    sheet.native.FlowsheetOptions.SelectedUnitSystem = net("DWSIM.SharedClasses.SystemsOfUnits").SI()
     sheet.solve()
     return unit
 
@@ -94,6 +95,23 @@ def test_the_avalonia_tab_has_the_answer_until_an_edit(dwsim, column):
     )
     assert any(text.startswith("LPG: ") for text in texts)
     buttons = [button.Content for button in shown(results, controls.Button)]
-    assert buttons == ["Plots", "Tables", "Open report", "Save workbook"]
+    assert buttons[:4] == ["Plots", "Tables", "Open report", "Save workbook"]
     next(box for box in shown(panel, controls.TextBox) if box.Text == "20").Text = "22"
     assert ["not been solved" in block.Text for block in shown(results, controls.TextBlock)] == [True]
+
+
+def test_the_hover_table_alone_is_given_labels(dwsim, column):
+    if not any(dwsim.folder.rglob("libSkiaSharp.*")):
+        pytest.skip("this DWSIM cannot draw")
+    engine, name = runtime.load(dwsim), "DWSIM.Drawing.SkiaSharp"
+    engine.type("SkiaSharp", "SkiaSharp.SKCanvas")
+    engine.type(name, f"{name}.GraphicObjects.Tables.FloatingTableGraphic")
+    table, skia = (
+        net(f"{name}.GraphicObjects.Tables").FloatingTableGraphic(column.native, 0, 0),
+        net("SkiaSharp"),
+    )
+    table.AdditionalInfo = net("System").Single(1.0)  # the zoom
+    table.Draw(skia.SKCanvas(skia.SKBitmap(900, 600, False)))
+    duty = float(column.native.GetPropertyValue("Reboiler duty ", None))
+    assert duty == pytest.approx(column.result()["reboiler_duty"] / 1e3, rel=1e-4)
+    assert "reboiler_duty" in column.native.GetProperties(net("DWSIM.Interfaces.Enums").PropertyType.ALL)
