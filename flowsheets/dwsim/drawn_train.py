@@ -32,6 +32,13 @@ def network(solved: Solved, option: str) -> Network:
                 table["cools"] = step.duty < 0
             elif step.kind == "flash_drum":
                 table["two_liquids"] = bool(step.liquids[0].liquids)
-    tagged = {name.replace("_", "/" if "stages" in table else " "): table for name, table in units.items()}
+    tagged = {_tag(name, table): table for name, table in units.items()}
     remarks = list(train_remarks(entry))
     return Network(tagged, f"#{rank} ", [" ".join(remarks)] if entry.failure or len(remarks) > 1 else [])
+
+
+def _tag(name: str, table: dict[str, Any]) -> str:
+    """Short, since labels set the drawing's width. The drawing shows what is a feed and what a product."""
+    if "stages" in table:
+        return name.replace("_", "/")
+    return " ".join(word for word in name.split("_") if word not in ("feed", "product"))

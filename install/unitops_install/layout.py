@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 Point = tuple[float, float]
 
-_LEAST_STEP, _GAP_X, _GAP_Y = 70.0, 45.0, 35.0
-_LETTER_WIDTH = 6.5  # of a label
+_LEAST_STEP, _GAP_X, _GAP_Y = 60.0, 40.0, 40.0
+_LETTER_WIDTH = 5.5  # of a label
 
 
 class Shape(NamedTuple):

@@ -2,6 +2,7 @@
 import link
 import sheet_editing
 import sheet_reading
+from DWSIM.GlobalSettings import Settings
 from DWSIM.Interfaces import IFlowsheet
 from System import Action, Convert, Guid
 from System.Diagnostics import Process, ProcessStartInfo
@@ -26,7 +27,7 @@ class Actions(object):
         controls = self.unit.ask("actions", **self._about(sheet_reading.outline, fields))["controls"]
         if self.history:
             label = "Undo: %s" % self.history[-1][0]
-            controls.insert(0, {"name": UNDO, "label": label, "help": "", "options": []})
+            controls.append({"name": UNDO, "label": label, "help": "", "options": []})
         return controls
 
     def _about(self, read, fields):
@@ -148,9 +149,7 @@ class Actions(object):
         try:
             message = self._carry_out(name, reply)
             if reply.get("zooms_out"):
-                size = flowsheet.GetFlowsheetSurfaceWidth(), flowsheet.GetFlowsheetSurfaceHeight()
-                for _ in range(2):  # as DWSIM's own button does: the first only moves the drawing
-                    flowsheet.GetSurface().ZoomAll(*size)
+                _zoom_out(flowsheet)
             if name == UNDO or reply.get("steps"):
                 flowsheet.UpdateInterface()
                 flowsheet.UpdateOpenEditForms()
@@ -179,6 +178,15 @@ class Actions(object):
         self.message = message
         if self.unit.editor:
             self.unit.editor.refresh()
+
+
+def _zoom_out(flowsheet):
+    size = flowsheet.GetFlowsheetSurfaceWidth(), flowsheet.GetFlowsheetSurfaceHeight()
+    view = getattr(flowsheet, "FlowsheetControl", None)  # the cross-platform window's, whose size is current
+    if view is not None:
+        size = int(view.Width * Settings.DpiScale), int(view.Height * Settings.DpiScale)
+    for _ in range(2):  # as DWSIM's own button does
+        flowsheet.GetSurface().ZoomAll(*size)
 
 
 def _open(file):
