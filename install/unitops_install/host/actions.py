@@ -5,11 +5,12 @@ import sheet_reading
 from DWSIM.GlobalSettings import Settings
 from DWSIM.Interfaces import IFlowsheet
 from System import Action, Convert, Guid
-from System.Diagnostics import Process, ProcessStartInfo
+from System.Diagnostics import Process, ProcessStartInfo, Stopwatch
 from System.IO import Directory, File, Path
 from System.Threading import Thread, ThreadStart
 
 UNDO = "undo"
+_MESSAGE_SECONDS = 5  # a change rebuilds the editor several times. A later rebuild drops its message
 
 
 class Actions(object):
@@ -20,6 +21,7 @@ class Actions(object):
         self.history = []  # for each change to the flowsheet, its name and the steps that undo it
         self.chosen = {}  # the option of each list, by its label
         self.message = ""
+        self.shown = Stopwatch()  # since the message first was
         self.is_busy = False
 
     def offered(self):
@@ -80,6 +82,8 @@ class Actions(object):
 
     def add_to(self, panel):
         controls, lists = [], set()
+        if self.shown.Elapsed.TotalSeconds > _MESSAGE_SECONDS and not self.is_busy:
+            self.message = ""
         try:
             controls = self.offered()
         except Exception as error:  # the settings below must still be shown
@@ -94,7 +98,7 @@ class Actions(object):
             panel.button(control, self._presser(panel, control["name"], label))
         if self.message:
             panel.remark(self.message)
-            self.message = self.message if self.is_busy else ""
+            self.shown.Start()
 
     def of_results(self):
         """The label, the help and the function of each button of the Results tab."""
@@ -147,10 +151,13 @@ class Actions(object):
     def _finish(self, panel, name, reply):
         flowsheet, file = self.unit.target.FlowSheet, reply.get("file")
         try:
+            changes = name == UNDO or reply.get("steps")
+            if changes and Settings.CalculatorBusy:
+                raise link.Failure("the flowsheet is being solved. Try again when that has ended.")
             message = self._carry_out(name, reply)
             if reply.get("zooms_out"):
                 _zoom_out(flowsheet)
-            if name == UNDO or reply.get("steps"):
+            if changes:
                 flowsheet.UpdateInterface()
                 flowsheet.UpdateOpenEditForms()
             if file and file["open"]:
@@ -176,6 +183,7 @@ class Actions(object):
 
     def _say(self, message):
         self.message = message
+        self.shown.Reset()
         if self.unit.editor:
             self.unit.editor.refresh()
 

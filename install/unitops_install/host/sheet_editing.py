@@ -4,7 +4,6 @@ import ports
 import sheet_reading
 import streams
 from DWSIM.Drawing.SkiaSharp.GraphicObjects.Shapes import ExternalUnitOperationGraphic
-from DWSIM.GlobalSettings import Settings
 from DWSIM.Interfaces import Enums
 from DWSIM.Interfaces.Enums.GraphicObjects import ObjectType
 from System import Enum
@@ -13,8 +12,6 @@ from System import Enum
 def carry_out(unit, steps):
     """Gives the steps that undo these. `unit` is any of ours that knows the flowsheet."""
     flowsheet = unit.target.FlowSheet
-    if Settings.CalculatorBusy:
-        raise link.Failure("the flowsheet is being solved. Try again when that has ended.")
     # With DWSIM's own undo switched on, the plan is one entry there and not one for each step.
     options = flowsheet.FlowsheetOptions
     records = getattr(options, "EnabledUndoRedo", False)

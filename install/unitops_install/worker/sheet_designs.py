@@ -154,3 +154,9 @@ def _lay_out(plan: Plan, keys: Sequence[str], left: float) -> None:
         shapes[key] = layout.Shape(plan.tags[key], box.width, box.height, upstream, rank, is_duty)
     for key, middle in layout.middles(shapes, (max(left, 0.0), top)).items():
         plan.move(key, middle)
+    # DWSIM draws a recycle's way back as a straight line, so that goes below the rest.
+    bottom = max(plan.boxes[key].y + plan.boxes[key].height for key in keys) + _MARGIN
+    for link in plan.links:
+        if link.source in keys and plan.kinds[link.source] == "OT_Recycle":
+            for key in link[:2]:
+                plan.move(key, (plan.boxes[key].middle[0], bottom))
