@@ -107,3 +107,13 @@ def test_a_reloaded_unit_has_its_result_and_its_connectors_names(sheet, tmp_path
     assert has_result(column)
     assert names(column) == names(sheet.units["T"])
     assert names(column)[:2] == ["Feed 1", "Feed 2"]
+
+
+def test_a_result_that_the_release_saved_without_its_wiring_is_kept(sheet):
+    column = sheet.units["T"]
+    elements = column.native.SaveData()
+    assert elements.Remove(next(e for e in elements if e.Name.LocalName == "UnitOpsSolvedWith"))
+    column.native.LoadData(elements)
+    assert has_result(column)
+    sheet.native.DisconnectObjects(graphic(column), graphic(sheet.streams["top"]))
+    assert not has_result(column)
