@@ -30,9 +30,9 @@ def install(dwsim: DwsimFolder = None) -> None:
     runtime.load(installation)  # a DWSIM that cannot start is refused before the wait for the compiler
     _warm_up(palette.palette_types())
     names = installer.install(installation)
+    _try_in_dwsim(installation)
     print(f"Installed into {installation.plugin_folder}. Start DWSIM anew, and its palette will have:")
     print("\n".join(f"  {name}" for name in names))
-    _note_missing_solver(installation)
 
 
 def _chosen(folder: Path | None, command: str) -> "Installation":
@@ -47,13 +47,23 @@ def _chosen(folder: Path | None, command: str) -> "Installation":
     return chosen
 
 
-def _note_missing_solver(installation: "Installation") -> None:
-    from unitops_install import runtime
+def _try_in_dwsim(installation: "Installation") -> None:
+    """Drops a unit on a flowsheet with no window, so that a fault shows here and not in DWSIM's."""
+    from unitops_install import palette, runtime
+    from unitops_install.scripting import own_units, windowless
 
+    engine = runtime.load(installation)
+    flowsheet = windowless.new_flowsheet(engine)
     try:
-        runtime.load(installation).require_column_solvers()
-    except DwsimError as error:
-        note(str(error))
+        own_units.new_unit(flowsheet, palette.key_of("column"), "T")
+    except (KeyError, runtime.net("System").Exception) as error:
+        cause = str(error).strip().partition("\n")[0]
+        raise DwsimError(
+            f"The plugin is in {installation.plugin_folder}, but does not run in DWSIM {engine.version}: "
+            f'{cause}\nIf "unitops install" does not cure this, reinstall DWSIM, or try another version.'
+        ) from error
+    if engine.why_no_column_solver:
+        note(engine.why_no_column_solver)
 
 
 def _warm_up(unit_types: list[str]) -> None:
@@ -94,5 +104,5 @@ def doctor(dwsim: DwsimFolder = None) -> None:
         problems.insert(0, str(error))
     if problems:
         raise DwsimError("\n".join(problems))
+    _try_in_dwsim(installation)
     print("The plugin is installed, and its Python starts.")
-    _note_missing_solver(installation)

@@ -85,6 +85,8 @@ def compare_saved(
     progress("Starting DWSIM", None)
     sheet = DwsimFlowsheet.open(path, dwsim=dwsim)
     builtin = [unit for unit in saved.builtin_columns(sheet) if not saved.is_extractor(unit)]
+    if builtin and (why := sheet._engine.why_no_column_solver):
+        raise DwsimError(f"{path}: {why}")
     ours = [unit for unit in sheet.units.values() if unit.unit_type]
     notes = [
         f"{unit.name} is left out: it is a liquid-liquid extractor, and we have none."

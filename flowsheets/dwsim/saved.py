@@ -16,6 +16,7 @@ from unitops.contract import Progress
 from unitops_install.emit import COLUMN_SOLVER
 from unitops_install.runtime import Net, concrete, net
 from unitops_install.scripting import DwsimFlowsheet, DwsimUnit, windowless
+from unitops_install.scripting.objects import why_not_our_solver
 
 OUR_SECONDS = 300.0  # our first solve may have to compile the solver
 OURS_IN_DWSIM = "Ours, in DWSIM"
@@ -48,7 +49,7 @@ def solve_for_feeds(sheet: DwsimFlowsheet, units: list[DwsimUnit], time_limit: f
     """If the feeds of `units` have no results, solves the flowsheet with our solver. Gives any notes."""
     if all(map(has_feeds, units)):
         return []
-    columns = [unit.native for unit in builtin_columns(sheet) if _is_distillation(unit.native)]
+    columns = [unit.native for unit in builtin_columns(sheet) if not why_not_our_solver(unit)]
     chosen = [(column.SolvingMethodName, column.AutoUpdateInitialEstimates) for column in columns]
     for column in columns:
         column.SolvingMethodName, column.AutoUpdateInitialEstimates = COLUMN_SOLVER, False

@@ -75,7 +75,7 @@ def emit_plugin(engine: Engine, entries: Sequence[PaletteEntry], dll: Path) -> N
     get_entry = _define_script_loader(engine, module, dll)
     # DWSIM builds one of each unit at its start, and runs no other code of a plugin.
     at_start: list[Instruction] = []
-    if engine.takes_column_solvers:
+    if not engine.why_no_column_solver:
         at_start.append(("Call", _define_column_solver(engine, module, dll.stem, get_entry)))
     for entry in entries:
         _define_unit(engine, module, f"{dll.stem}.{entry.class_name}", entry, get_entry, at_start)

@@ -4,6 +4,7 @@ import atexit
 import importlib
 import os
 import threading
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
@@ -60,16 +61,14 @@ class Engine:
         return kind
 
     @property
-    def takes_column_solvers(self) -> bool:
-        """Whether DWSIM's own column can be given our solver, as it can from 8.7 on."""
-        return tuple(map(int, self.version.split("."))) >= (8, 7)
-
-    def require_column_solvers(self) -> None:
-        if not self.takes_column_solvers:
-            raise DwsimError(
-                f"DWSIM {self.version} cannot give its own column another solver. "
-                "Use our Column unit in its place, or install DWSIM 8.7 or later."
-            )
+    def why_no_column_solver(self) -> str:
+        """Nothing from 8.7 on, where DWSIM's own column can be given our solver."""
+        if tuple(map(int, self.version.split("."))) >= (8, 7):
+            return ""
+        return (
+            f"DWSIM {self.version} cannot give its own column another solver. "
+            'Put "Column (unitops)" in its place, or install DWSIM 8.7 or later.'
+        )
 
 
 _lock = threading.Lock()
@@ -150,7 +149,10 @@ def _start_runtime(installation: Installation) -> None:
         options["entry_dll"] = str(installation.program)
         if any(installation.folder.glob("*hostfxr.*")):
             options["dotnet_root"] = str(installation.folder)
-    pythonnet.load(installation.runtime, **options)
+    with warnings.catch_warnings():
+        # DWSIM 8 asks for Mono 6.8, which is what Debian and Ubuntu have, and we are tested on it.
+        warnings.filterwarnings("ignore", "Hosting Mono versions before")
+        pythonnet.load(installation.runtime, **options)
     # Its orderly shutdown walks every wrapped object, which takes seconds and frees nothing
     # that the end of the process does not.
     atexit.unregister(pythonnet.unload)

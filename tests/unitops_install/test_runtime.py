@@ -6,8 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from thermo_adapters.errors import DwsimError
-from unitops_install import runtime
+from flowsheets import compare
+from thermo_adapters.errors import DwsimError, InputError
+from unitops_install import COLUMN_SOLVER, DwsimFlowsheet, runtime
 from unitops_install.locate import ENGINE_ASSEMBLIES, Installation
 from unitops_install.plugin_files import write_plugin
 from unitops_install.runtime import net
@@ -73,7 +74,7 @@ def test_a_working_directory_that_has_been_removed_is_no_obstacle(tmp_path, monk
     ("version", "takes"), [("8.0.0", False), ("8.6.8", False), ("8.7.0", True), ("10.2.2", True)]
 )
 def test_dwsim_takes_other_column_solvers_from_the_version_that_has_their_interface(tmp_path, version, takes):
-    assert runtime.Engine(Installation(tmp_path, "netfx"), version).takes_column_solvers == takes
+    assert bool(runtime.Engine(Installation(tmp_path, "netfx"), version).why_no_column_solver) != takes
 
 
 @pytest.mark.dwsim
@@ -82,3 +83,17 @@ def test_before_8_7_the_plugin_has_the_units_and_does_not_name_the_solvers_inter
     image = write_plugin(engine, tmp_path).read_bytes()
     assert b"UnitOps_column" in image
     assert b"ExternalColumnSolver" not in image
+
+
+@pytest.mark.dwsim
+def test_before_8_7_all_that_needs_our_solver_is_refused_with_what_would_work(monkeypatch, tmp_path):
+    sheet = DwsimFlowsheet.create(["Propane", "N-butane"], "PR")
+    column = sheet.add_builtin("T", "DistillationColumn")
+    sheet.save(tmp_path / "column.dwxmz")
+    older = dataclasses.replace(runtime.load(), version="8.6.8")
+    monkeypatch.setattr(runtime.Engine, "why_no_column_solver", older.why_no_column_solver)
+    words = r"DWSIM 8\.6\.8 cannot .*Column \(unitops\).* 8\.7 or later"
+    with pytest.raises(InputError, match=words):
+        column.configure(SolvingMethodName=COLUMN_SOLVER)
+    with pytest.raises(DwsimError, match=words):
+        compare(tmp_path / "column.dwxmz")

@@ -268,7 +268,7 @@ class DwsimUnit(DwsimObject):
 def why_not_our_solver(unit: DwsimUnit) -> str:
     """Why DWSIM would run a solver of its own where ours is chosen, or nothing if it would run ours."""
     if str(unit.native.GraphicObject.ObjectType) != "AbsorptionColumn":
-        return ""
+        return unit._flowsheet._engine.why_no_column_solver
     cure = (
         "We have no liquid-liquid extractor."
         if str(unit.native.OperationMode) == "Extractor"

@@ -56,7 +56,7 @@ class Window:
 
 @pytest.fixture
 def window(dwsim, lpg, base_column):
-    if not (dwsim.folder / "WeifenLuo.WinFormsUI.Docking.dll").exists():
+    if dwsim.runtime == "coreclr" or not (dwsim.folder / "WeifenLuo.WinFormsUI.Docking.dll").exists():
         pytest.skip("this DWSIM has no classic interface")
     if sys.platform != "win32" and not os.environ.get("DISPLAY"):
         pytest.skip("Windows Forms needs a screen")

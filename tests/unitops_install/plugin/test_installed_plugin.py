@@ -99,6 +99,20 @@ def test_doctor_is_content_after_an_install(environment):
     assert "The plugin is installed" in command(environment, "doctor")
 
 
+def test_doctor_runs_the_plugin_in_dwsim_and_names_what_fails_there(environment):
+    script = find_dwsim(environment[PATH_VARIABLE]).plugin_folder / "DwsimUnitOps" / "ports.py"
+    installed = script.read_bytes()
+    script.write_bytes(b"import lost_module")
+    try:
+        arguments = [sys.executable, "-mflowsheets", "doctor"]
+        finished = subprocess.run(arguments, env=environment, capture_output=True, text=True, check=False)
+    finally:
+        script.write_bytes(installed)
+    assert finished.returncode == 4
+    assert "does not run in DWSIM" in finished.stderr
+    assert "lost_module" in finished.stderr
+
+
 def test_dwsim_itself_loads_our_units_and_one_from_another_package(environment, misbehaviour):
     dll = str(find_dwsim(environment[PATH_VARIABLE]).plugin_folder / "DwsimUnitOps.dll")
     for name in ("Column", "Coupled Demethanizer", "Boundary Value Demethanizer", "Sequencer", "Pipette"):
