@@ -122,6 +122,7 @@ def write(stream, state, names, package):
     _set_phases(stream, state, names, package)
     stream.SetMolarFlow(state["flow"])
     stream.SpecType = StreamSpec.Pressure_and_Enthalpy
+    stream.AtEquilibrium = True  # setting the flow has cleared it
     if _can_keep_phases(stream, package):
         stream.EquilibriumCalculatedExternally = True
 
