@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 import pytest
 
-from thermo_adapters.errors import DwsimError
+from thermo_adapters.errors import CheckError, DwsimError
 from unitops_install.locate import PATH_VARIABLE, find_dwsim
 
 os.environ.setdefault("UNITOPS_COMPILE", "now")  # for the processes that tests start, too
@@ -16,11 +16,14 @@ def pytest_runtest_setup(item):
     if item.get_closest_marker("dwsim") is None:
         return
     try:
-        find_dwsim()
+        found = find_dwsim()
     except DwsimError:
         if os.environ.get(PATH_VARIABLE):
             raise  # whoever named a DWSIM wants these tests run
         pytest.skip(f"no DWSIM was found: set {PATH_VARIABLE} to its folder")
+    if item.get_closest_marker("three_phase_flash") and found.version == (9, 0, 5):
+        reason = "the three-phase flash of DWSIM 9.0.5 ends at wrong states, which we refuse"
+        item.add_marker(pytest.mark.xfail(reason=reason, raises=CheckError, strict=True))
 
 
 @pytest.fixture(scope="session")

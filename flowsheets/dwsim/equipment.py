@@ -67,6 +67,11 @@ def _carry_by_enthalpy(plant: Assembly, name: str) -> None:
 
 
 def _mix(plant: Assembly, name: str, inlets: Sequence[str], outlet: str) -> None:
+    flowing = [each for each in inlets if each not in plant.ours.streams or plant.ours.streams[each].flow]
+    if len(flowing) == 1 and plant.sheet.version == "9.0.5":
+        # Where only one inlet flows, this version's mixer gives an outlet with no phases and no enthalpy.
+        plant.block(name, "Splitter", flowing, [outlet])
+        return
     while len(inlets) > _MIXER_PORTS:
         part = plant.stream(f"{name} part")
         plant.block(name, "Mixer", inlets[:_MIXER_PORTS], [part], PressureCalculation="Minimum")

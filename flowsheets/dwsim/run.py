@@ -190,7 +190,7 @@ def _require_equilibrium(plant: Assembly) -> None:
             raise CheckError(
                 f'DWSIM\'s flash of "{name}" gave {Outline.of(held)}, but at its enthalpy '
                 f"the equilibrium is {Outline.of(stable)}. So its answer was not returned. "
-                "Run the case without DWSIM, whose three-phase flash is not reliable."
+                "Run the case without DWSIM, whose three-phase flash is not reliable, least of all in 9.0.5."
             )
 
 

@@ -52,6 +52,15 @@ def test_the_papers_cases_give_their_standalone_flows_and_dwsims_balances_close(
 
 
 @dwsim
+def test_a_mixer_with_an_empty_inlet_passes_the_other_on():
+    units = {"V": drum("feed", "gas", "liquid"), "M": mixer("gas", "liquid", outlet="mixed")}
+    case = sheet(units, feed=WET_GAS | {"temperature": "400 K"})
+    theirs = flowsheets.solve_in_dwsim(case)
+    assert theirs.streams["liquid"].flow == 0
+    assert (theirs.streams["mixed"].flow, theirs.streams["mixed"].temperature) == pytest.approx((100, 400))
+
+
+@dwsim
 def test_every_kind_of_equipment_agrees_with_dwsims_own():
     branches = [{"stream": "a", "flow": "5 mol/s"}, {"stream": "b", "fraction": 0.2}, {"stream": "c"}]
     branches += [{"stream": "d", "fraction": 0.3}, {"stream": "e", "flow": "0.1 kg/s"}]

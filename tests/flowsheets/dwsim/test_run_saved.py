@@ -1,9 +1,10 @@
 import json
+from contextlib import suppress
 
 import pytest
 
 from tests.flowsheets.dwsim.drawn import add_absorber, add_splitter, command, new_sheet
-from unitops import Column, InputError, ProductFlow, RefluxRatio
+from unitops import Column, InputError, NoSolutionError, ProductFlow, RefluxRatio
 from unitops_install import COLUMN_SOLVER, DwsimFlowsheet
 
 pytestmark = pytest.mark.dwsim
@@ -92,5 +93,6 @@ def test_our_solver_on_an_absorber_is_refused_and_warned_of_where_it_was_chosen_
     with pytest.raises(InputError, match=r"DWSIM ignores .* in an absorption column"):
         absorber.configure(SolvingMethodName=COLUMN_SOLVER)
     absorber.native.SolvingMethodName = COLUMN_SOLVER  # as its window does
-    sheet.solve()
+    with suppress(NoSolutionError):  # DWSIM 9's own solver fails on this absorber
+        sheet.solve()
     assert any(warning.startswith("A1: DWSIM ignores") for warning in sheet.warnings)

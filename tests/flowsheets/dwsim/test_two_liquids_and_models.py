@@ -48,6 +48,7 @@ def assert_same_liquids(ours, theirs, tolerance):
 
 
 @pytest.mark.parametrize("outlets", [{"heavy_liquid": "water"}, {}])
+@pytest.mark.three_phase_flash
 def test_dwsims_separator_parts_a_wet_stream_as_ours_does_and_again_when_saved(outlets, tmp_path):
     separator = drum("feed", "gas", "oil", pressure="10 bar", temperature="310 K", **outlets)
     well = case({"V": separator}, WELL, "PR", "330 K", "40 bar")
@@ -71,6 +72,7 @@ def test_water_alone_leaves_by_the_heavy_outlet_in_dwsim_too():
     assert theirs.streams["water"].flow > 9
 
 
+@pytest.mark.three_phase_flash
 def test_a_compressor_knocks_out_two_liquids():
     stages = {"stages": 2, "intercooler_temperature": "305 K", "pressure": "30 bar", "condensate": "drips"}
     flows = {"methane": 90, "n-heptane": 5, "water": 5}
