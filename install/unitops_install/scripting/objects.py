@@ -9,6 +9,7 @@ from thermo_adapters.models.protocol import PropertyModel
 from thermo_adapters.quantities.conversion import to_si
 from thermo_adapters.stream import Stream, read_conditions
 from unitops.display import Table
+from unitops_install import runtime
 from unitops_install.emit import COLUMN_SOLVER
 from unitops_install.names import respelled
 from unitops_install.palette import key_of
@@ -268,7 +269,7 @@ class DwsimUnit(DwsimObject):
 def why_not_our_solver(unit: DwsimUnit) -> str:
     """Why DWSIM would run a solver of its own where ours is chosen, or nothing if it would run ours."""
     if str(unit.native.GraphicObject.ObjectType) != "AbsorptionColumn":
-        return unit._flowsheet._engine.why_no_column_solver
+        return runtime.load().why_no_column_solver
     cure = (
         "We have no liquid-liquid extractor."
         if str(unit.native.OperationMode) == "Extractor"
