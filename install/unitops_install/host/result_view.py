@@ -45,8 +45,8 @@ class Results(object):
     def hover_labels(self):
         try:
             rows = self.ask("hover")["rows"]
-        except link.Failure as failure:
-            rows = [["Problem", failure.args[0], ""]]
+        except Exception as error:  # to raise while DWSIM paints would end it
+            rows = [["Problem", link.explain(error), ""]]
         # The space sets a label apart from every key, such as "Result".
         self.hover = {label + " ": (value, unit) for label, value, unit in rows}
         return [row[0] + " " for row in rows]

@@ -75,6 +75,7 @@ def misbehaviour(environment):
             unit.native.SetPropertyValue("Parameters", json.dumps({"habit": habit}), None)
             limit = 3 if habit in ("dawdle", "hang") else 300
             found[step] = failure(sheet, time_limit=limit) or unit.result()["process"]
+        sheet.native.FlowsheetOptions.SelectedUnitSystem = net("DWSIM.SharedClasses.SystemsOfUnits").SI()
         model = unit.native.GetChartModel("Drawn")
         found["chart"] = [*unit.native.GetChartModelNames(), model.Axes[0].Title, *model.Axes[1].Labels]
         found["chart"].append(model.Series[0].Points[0].X)
