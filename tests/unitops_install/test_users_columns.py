@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from flowsheets.dwsim import builtin_column
+from flowsheets.dwsim.builtin_answer import Stages
 from flowsheets.dwsim.builtin_specs import BuiltinSpec
 from unitops import Column, ProductFlow, RefluxRatio
 from unitops.mesh.problem import Chain
@@ -39,7 +40,7 @@ def by_dwsim(sheet, column):
     """K x on each stage, and the largest imbalance of a tray's energy over the reboiler's duty."""
     package, feed = concrete(column.PropertyPackage), sheet.streams["feed"].native
     package.CurrentMaterialStream = feed
-    T, L, V, x, y, P = builtin_column.read_profile(column)
+    T, L, V, x, y, P = Stages.of_column(column).profile
     states = net("DWSIM.Thermodynamics.PropertyPackages").State
     K = [list(package.DW_CalcKvalue(doubles(x[j]), doubles(y[j]), T[j], P[j], "LV")) for j in range(STAGES)]
     down, up = (
@@ -57,7 +58,7 @@ def by_dwsim(sheet, column):
 
 def assert_satisfies_dwsim(sheet, column, energy=1e-6):
     at_equilibrium, imbalance = by_dwsim(sheet, column)
-    assert builtin_column.read_profile(column).y == pytest.approx(at_equilibrium, rel=1e-5)
+    assert Stages.of_column(column).profile.y == pytest.approx(at_equilibrium, rel=1e-5)
     assert imbalance < energy
 
 
@@ -142,10 +143,32 @@ def test_two_product_flows_take_the_saved_reflux_ratio_with_a_warning():
         assert any("Both specifications are product flows" in w and "1.7." in w for w in sheet.warnings)
 
 
+def test_two_product_flows_take_another_reflux_ratio_if_the_saved_one_is_too_low():
+    sheet, column = drawn("PR", GASES, top=BuiltinSpec("Product_Molar_Flow_Rate", 38.0, "mol/s"))
+    sheet.streams["feed"].set(flows=GASES[0], pressure=GASES[1], vapor_fraction=1.0)
+    column.RefluxRatio = 1.2  # so that less vapour leaves the top tray than is fed
+    sheet.solve()
+    assert column.Lf[0] / 38 == pytest.approx(2.5)
+    assert any("2.5, since the column's last, 1.2, gives no solution" in w for w in sheet.warnings)
+
+
+@pytest.mark.parametrize("package", ["NRTL", "UNIQUAC"])
+def test_a_pair_that_dwsim_holds_twice_is_used_so_and_gives_no_second_liquid(package):
+    mixture = {"Acetone": 50.0, "Methanol": 45.0, "Water": 5.0}, 1e5
+    sheet, column = drawn(package, mixture)
+    ours = add_our_column(sheet, mixture)
+    sheet.streams["second feed"].set(flows=mixture[0], pressure=mixture[1], vapor_fraction=0.3)
+    sheet.solve(time_limit=120)
+    assert_satisfies_dwsim(sheet, column)
+    assert ours.result()["reflux_ratio"] == pytest.approx(2)
+    assert any(f"two sets of {package} parameters for" in warning for warning in sheet.warnings)
+    assert not any("two liquids" in warning.lower() for warning in sheet.warnings)
+
+
 def test_an_efficiency_above_one_is_murphrees():
     sheet, column = drawn("ideal", ({"Benzene": 40.0, "Toluene": 60.0}, 1e5), murphree=1.3)
     sheet.solve()
-    y, at_equilibrium = builtin_column.read_profile(column).y, by_dwsim(sheet, column)[0]
+    y, at_equilibrium = Stages.of_column(column).profile.y, by_dwsim(sheet, column)[0]
     assert (y[1:-1] - y[2:]) / (at_equilibrium[1:-1] - y[2:]) == pytest.approx(1.3, rel=1e-4)
 
 
@@ -171,6 +194,6 @@ def test_a_feed_with_another_package_gives_the_builtins_duty_and_both_of_ours_wa
     assert sorted(warning.split(":")[0] for warning in warned) == ["T1", "T2"]
     assert abs(ours.result()["reboiler_duty"] / 1e3 / -duty - 1) > 0.005
     column.SolvingMethodName = builtin_column.BUBBLE_POINT
-    builtin_column.start_from(column, builtin_column.read_profile(column))
+    builtin_column.start_from(column, Stages.of_column(column).profile)
     sheet.solve()
     assert column.ReboilerDuty == pytest.approx(duty, rel=5e-4)

@@ -5,6 +5,7 @@ for one, and `multiphase_flash` takes over if it fails.
 """
 
 import math
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -78,6 +79,10 @@ def flash(
                 "give two of temperature, pressure and vapor_fraction, or pressure with enthalpy or entropy."
             )
     z = np.array(z, dtype=float)  # one array type, so one compilation
+    if model.splits_like_surrogate:
+        given = {"temperature": temperature, "pressure": pressure, "vapor_fraction": vapor_fraction}
+        if state := _with_one_liquid(model, z, given | {"enthalpy": enthalpy, "entropy": entropy}, near):
+            return state
     held_value, value, u = float(held_value), float(value), np.empty(z.size + 3)
     if spec == AT_T:
         phases = model.run(flash_tp, z, value, held_value, u)
@@ -112,6 +117,22 @@ def flash(
         f"{'enthalpy' if spec == AT_ENTHALPY else 'entropy'} at {held_value / 1e5:.4g} bar. "
         "Check the duty or work against the flow."
     )
+
+
+def _with_one_liquid(
+    model: PropertyModel, z: FloatArray, given: dict[str, float | None], near: float | None
+) -> State | None:
+    """A slow model's state, if its surrogate finds no second liquid in it, and no liquid that it lacks."""
+    with suppress(NoSolutionError):
+        rough = flash(model.surrogate or model, z, **given, near=near)
+        if rough.liquids:
+            return None
+        state = flash(model.with_one_liquid(), z, **given, near=rough.temperature)
+        if state.vapor_fraction == 1:
+            return state if rough.vapor_fraction == 1 else None
+        if not model.may_split(np.array([state.temperature]), np.array([state.pressure]), state.x[None]):
+            return state
+    return None
 
 
 def _state_of(model: PropertyModel, z: FloatArray, phases: Phases) -> State:

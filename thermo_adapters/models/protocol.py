@@ -1,9 +1,10 @@
 """The protocol of a property model."""
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -57,6 +58,7 @@ class PropertyModel(ABC):
     doubtful_pairs: Mapping[tuple[int, int], str] = {}  # a sentence for the failure of a unit fed with both
     kij: FloatArray | None = None
     surrogate: "PropertyModel | None" = None  # of a slow model: a compiled one that is near it
+    splits_like_surrogate = False  # whether that can say which of this one's liquids are stable
 
     def __init__(
         self,
@@ -97,6 +99,13 @@ class PropertyModel(ABC):
         """ln phi (phase, N, C) and the enthalpy (phase, N) of N liquids and their vapours."""
         phases = self.evaluate(T, P, x, rows.LIQUID), self.evaluate(T, P, y, rows.VAPOR)
         return np.array([phase.ln_phi for phase in phases]), np.array([phase.enthalpy for phase in phases])
+
+    def with_one_liquid(self) -> Self:
+        """The same model, in which no second liquid is sought."""
+        twin = copy.copy(self)
+        twin.immiscible_below, twin.miscible_above = np.zeros(len(self.names)), 0.0
+        twin.splits_like_surrogate = False
+        return twin
 
     def may_split(self, T: FloatArray, P: FloatArray, x: FloatArray) -> bool:
         """False if these liquids are known to be stable, with no test."""

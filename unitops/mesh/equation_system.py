@@ -67,7 +67,7 @@ class EquationSystem:
         if cascade.model.compiled:
             stage_properties(cascade.model.source, network.stages, point.state, *self.work[:2])
         elif cascade.corrected:
-            cascade.corrected.fill(network.stages, point.state, self.work)
+            cascade.corrected.fill(point.state, self.work)
         else:
             self._properties_in_batches(point.state)
         if cascade.splits_liquids:

@@ -2,20 +2,18 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
 
 from thermo_adapters.errors import Cancelled, ConvergenceError, NoSolutionError
 from unitops.mesh.cascade import Cascade
+from unitops.mesh.correction import corrected_point
 from unitops.mesh.diagnostics.explanation import explain_failure
 from unitops.mesh.equation_system import EquationSystem
 from unitops.mesh.feasibility.azeotropic_limits import require_purities_short_of_azeotropes, with_azeotropes
 from unitops.mesh.feasibility.material_balance import require_possible_flows
-from unitops.mesh.iteration import STALLED_TOLERANCE
 from unitops.mesh.kernels.layout import Point
 from unitops.mesh.problem import ColumnProblem, Profile
 from unitops.mesh.solution import Solution, solution_at
 from unitops.mesh.strategy import Strategy
-from unitops.mesh.surrogate import CorrectedSurrogate
 from unitops.mesh.validation import require_well_posed
 
 Guess = Solution | Sequence[Profile] | None
@@ -73,7 +71,7 @@ def _by_surrogate(
     progress: Callable[[str], None] | None,
     cold: bool,
 ) -> Point | None:
-    """Solves with a slow model's surrogate, and corrects that: at once, or else a share at a time.
+    """Solves with a slow model's surrogate, and corrects that.
 
     The surrogate's failure proves nothing of the model, so it is not passed on.
     """
@@ -87,16 +85,8 @@ def _by_surrogate(
     except NoSolutionError:
         return None
     cascade.splits_liquids |= any(rough.liquids)
-    cascade.corrected = CorrectedSurrogate(cascade.model, surrogate)
-    point = strategy.newton(system, rough.point, STALLED_TOLERANCE)
-    if not point:
-        cascade.corrected = CorrectedSurrogate(cascade.model, surrogate)
-        set_share = partial(setattr, cascade.corrected, "share")
-        near, _ = strategy.continuation(system, rough.point, set_share, 0.25, 0.02, max_failures=3)
-        point = strategy.newton(system, near, STALLED_TOLERANCE)
-        cascade.corrected = None
-        point = point or strategy.newton(system, near)  # with the model's own derivatives
-    cascade.corrected = None
+    point = corrected_point(strategy, system, rough.point, surrogate)
+    point = point or strategy.newton(system, rough.point)  # with the model's own derivatives
     if point:
         strategy.steps, strategy.count = [*rough.steps, "surrogate"], strategy.count + rough.iterations
     return point

@@ -16,12 +16,13 @@ def read(package, compounds, form, temperatures):
 
 
 def _pair(table, first, second):
-    """A, B, C and alpha. The table may hold the pair in either order."""
-    for a, b, order in ((first, second, "12"), (second, first, "21")):
+    """A, B, C and alpha, from first to second and back. The table may hold the pair in either order."""
+    for a, b, orders in ((first, second, ("12", "21")), (second, first, ("21", "12"))):
         if table.ContainsKey(a) and table[a].ContainsKey(b):
             entry = table[a][b]
-            return [getattr(entry, letter + order) for letter in "ABC"] + [getattr(entry, "alpha12", 0.0)]
-    return [0.0] * 4
+            alpha = getattr(entry, "alpha12", 0.0)
+            return [[getattr(entry, letter + order) for letter in "ABC"] + [alpha] for order in orders]
+    return [[0.0] * 4] * 2
 
 
 def _groups(model, arguments, temperatures):

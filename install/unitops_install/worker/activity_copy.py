@@ -5,7 +5,7 @@ package, so that they hold whatever its options are. What they leave out, such a
 a mixture, is added when a column is corrected.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
@@ -40,19 +40,32 @@ _LN_GAMMA_TOLERANCE = 1e-4
 
 
 class ActivityCopy(ActivityModel):
-    """`mixes_alike` tells whether its activity coefficients were found to be the package's."""
+    """`mixes_alike` tells whether it can say which of the package's liquids are stable.
+
+    It can if it has the same activity coefficients. Where DWSIM's table holds a pair in both orders, with
+    two sets of parameters, DWSIM has no Gibbs energy to test, and the copy has the mean of the two.
+    """
 
     def __init__(self, theirs: PropertyModel, package: Message, host: Host) -> None:
         PropertyModel.__init__(self, theirs.components)  # the databank's liquids are not wanted
         self.name, exponent = PACKAGES[package["class"]]
         self._form = getattr(activity_kernel, self.name.upper())
         self.liquids, self.pair_sources = tuple(_sampled_liquids(theirs)), {}
+        twice: list[str] = []
         if self.name == "ideal":
             self._lay_out(np.zeros((0, 0, terms.PAIR_TERMS)), None)
         else:
             given = host.call("activity_parameters", form=self.name, temperatures=_GROUP_TEMPERATURES)
+            if self.name in ("NRTL", "UNIQUAC"):
+                given["pairs"], twice = _one_set(np.array(given["pairs"], dtype=float), self.names)
             self._lay_out(*_excess_rows(self.name, exponent, given))
-        self.mixes_alike = "activity_sample" in package and self._gives(*package["activity_sample"])
+        if twice:
+            self.warnings = (
+                f"DWSIM holds two sets of {self.name} parameters for {', '.join(twice)}, one for each order "
+                "of the pair, and mixes them. They are used so, but make the activities inconsistent.",
+            )
+        sample = package.get("activity_sample")
+        self.mixes_alike = bool(twice or (sample and self._gives(*sample)))
 
     def _gives(self, T: float, gammas: list[float]) -> bool:
         """Whether these are its activity coefficients in an equal mixture."""
@@ -61,6 +74,14 @@ class ActivityCopy(ActivityModel):
         ln_phi = self.evaluate(np.full(n + 1, T), np.ones(n + 1), x, LIQUID).ln_phi
         ours = np.exp(ln_phi[0] - ln_phi[1:].diagonal())
         return bool(np.allclose(ours, np.array(gammas, dtype=float), rtol=_LN_GAMMA_TOLERANCE, atol=0))
+
+
+def _one_set(pairs: FloatArray, names: Sequence[str]) -> tuple[FloatArray, list[str]]:
+    """The mean of what the entries for (i, j) and (j, i) say of i to j, and the pairs where they differ."""
+    forth, back = pairs[:, :, 0], pairs[:, :, 1].swapaxes(0, 1)
+    differs = ~np.isclose(forth, back, rtol=1e-6, atol=1e-6).all(axis=2)
+    twice = [f"{names[i]}/{names[j]}" for i, j in np.argwhere(np.triu(differs | differs.T, 1))]
+    return (forth + back) / 2, twice
 
 
 def _excess_rows(name: str, exponent: float, given: Message) -> tuple[FloatArray, FloatArray | None]:

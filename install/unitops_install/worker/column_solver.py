@@ -14,14 +14,15 @@ import numpy as np
 
 from thermo_adapters.compilation.policy import first_use_notices
 from thermo_adapters.equilibrium.stable_liquid import stable_liquid
-from thermo_adapters.errors import ConvergenceError, InputError, Problem
+from thermo_adapters.errors import Cancelled, ConvergenceError, InputError, NoSolutionError, Problem
 from thermo_adapters.models.phase import LIQUID, VAPOR
 from thermo_adapters.models.protocol import PropertyModel
 from thermo_adapters.stream import Stream
 from unitops.columns.stage_warnings import stage_warnings
 from unitops.mesh.problem import Chain, ColumnProblem, Draw, Spec, StageFeed
 from unitops.mesh.solution import Solution
-from unitops.mesh.solver import solve_column
+from unitops.mesh.solver import find_solution, solve_column
+from unitops.mesh.validation import require_well_posed
 from unitops_install.worker.hosted import quoting_package_errors
 from unitops_install.worker.measures import KILO
 from unitops_install.worker.models import model_for
@@ -30,6 +31,7 @@ from unitops_install.worker.streams import InletReader
 
 _DISTILLATE = "liquid distillate"  # of a partial condenser
 _FLOWS = ("Product_Molar_Flow_Rate", "Product_Mass_Flow_Rate", "Feed_Recovery")
+_OTHER_RATIOS = (2.5, 10.0, 100.0)  # the first is DWSIM's estimate where it has nothing to go by
 _MOST_RATIO_PASSES, _RATIO_TOLERANCE = 50, 1e-8
 
 
@@ -66,8 +68,6 @@ def read_problem(request: Message, model: PropertyModel, reader: InletReader | N
     fed = sum(float(feed.flows.sum()) for feed in feeds)
     ends = (("condenser_spec", distillate, 0), ("reboiler_spec", "bottom", pressure.size - 1))
     specs += [_spec(request[key], product, stage, model, fed) for key, product, stage in ends if request[key]]
-    if _has_two_flows(request):
-        specs[-2] = _saved_reflux(request, reader.warnings)
     murphree = np.array(request["efficiencies"], dtype=float)
     murphree[murphree == 0] = 1.0  # DWSIM's mark for an efficiency that was never set
     murphree[[stage for key, _, stage in ends if request[key]]] = 1.0
@@ -81,24 +81,41 @@ def read_problem(request: Message, model: PropertyModel, reader: InletReader | N
         murphree=murphree,
         subcooling=request["subcooling"] if condenser == "total" else 0.0,
     )
-    return ColumnProblem(model, [chain], specs)
+    problem = ColumnProblem(model, [chain], specs)
+    return _with_reflux(problem, request, reader.warnings) if _has_two_flows(request) else problem
 
 
 def _has_two_flows(request: Message) -> bool:
     return all(request[key] and request[key]["kind"] in _FLOWS for key in ("condenser_spec", "reboiler_spec"))
 
 
-def _saved_reflux(request: Message, warnings: list[str]) -> Spec:
+def _with_reflux(problem: ColumnProblem, request: Message, warnings: list[str]) -> ColumnProblem:
     """DWSIM's solver keeps the bottom's flow too. Its reflux ratio is whatever its estimates left."""
-    fault = "Both specifications are product flows, which leaves the reflux free."
-    ratio = float(request.get("reflux_ratio", 0.0))
-    if not 0 < ratio < math.inf:
-        raise InputError(Problem("condenser specification", f"{fault} Make one a reflux ratio or a purity."))
+    saved = float(request.get("reflux_ratio", 0.0))
+    ratios = [ratio for ratio in (saved, *_OTHER_RATIOS) if 0 < ratio < math.inf]
+    *others, _, bottom = problem.specs
+    trials = [replace(problem, specs=[*others, Spec("reflux_ratio", ratio), bottom]) for ratio in ratios]
+    k = next((k for k, trial in enumerate(trials) if _solves_roughly(trial)), 0)
+    ratio = f"the column's last, {saved:.6g}"
+    if ratios[k] != saved:
+        ratio = f"{ratios[k]:g}, since {ratio}, gives no solution"
     warnings.append(
-        f"{fault} The bottom flow is kept, the top takes the rest, and the reflux ratio is the column's "
-        f"last, {ratio:.6g}. Specify a reflux ratio or a purity in place of the top flow."
+        "Both specifications are product flows, which leaves the reflux free. The bottom flow is kept, the "
+        f"top takes the rest, and the reflux ratio is {ratio}. Specify a reflux ratio or a purity in place "
+        "of the top flow."
     )
-    return Spec("reflux_ratio", ratio)
+    return trials[k]
+
+
+def _solves_roughly(problem: ColumnProblem) -> bool:
+    require_well_posed(problem)
+    try:
+        find_solution(replace(problem, model=problem.model.surrogate or problem.model), None, None, False)
+    except Cancelled:
+        raise
+    except NoSolutionError:
+        return False
+    return True
 
 
 def _phase(draw: Message) -> Literal["liquid", "vapor"]:

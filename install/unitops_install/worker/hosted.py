@@ -55,7 +55,6 @@ class HostedModel(PropertyModel):
         self._trace = 0.0
         self._remembered: dict[_Point, Any] = {}
         self._last_stages: tuple[bytes, FloatArray, FloatArray] | None = None
-        self._mixes_like_surrogate = False
         self._require_equilibrium_from_fugacities()
 
     @property
@@ -93,10 +92,10 @@ class HostedModel(PropertyModel):
             theirs - surrogate.evaluate(T, P, pure, VAPOR).enthalpy
         )
         surrogate.immiscible_below = self.immiscible_below
-        self.surrogate, self._mixes_like_surrogate = surrogate, mixes_alike
+        self.surrogate, self.splits_like_surrogate = surrogate, mixes_alike
 
     def may_split(self, T: FloatArray, P: FloatArray, x: FloatArray) -> bool:
-        if self.surrogate and self._mixes_like_surrogate:
+        if self.surrogate and self.splits_like_surrogate:
             return unstable_liquids(self.surrogate, T, P, x).size > 0
         return super().may_split(T, P, x)
 

@@ -77,6 +77,7 @@ def _build(package: Message, host: Host) -> PropertyModel:
         with suppress(ArithmeticError):
             copy = activity_copy.ActivityCopy(model, package, host)
             model.adopt(copy, mixes_alike=copy.mixes_alike)
+            model.warnings = copy.warnings
     if not model.surrogate:
         model.adopt(cubic or PengRobinson(components, default_kij=0), mixes_alike=False)
     return model
