@@ -71,6 +71,18 @@ def test_profit_is_sales_less_feeds_other_costs_and_the_total_annual_cost():
     assert not result.warnings
 
 
+def test_default_utilities_are_named_as_such_and_the_sites_own_are_not():
+    own = """utilities = [
+      { name = "steam", supply = "161 degC", return = "160 degC", price = "4.5 USD/GJ" },
+      { name = "water", supply = "20 degC", return = "25 degC", price = "0.4 USD/GJ" },
+    ]"""
+    default = solve(f"{DESIGNED}[economics]")
+    for part in default.to_dict()["economics"], default.to_dict()["units"]["T1"]:
+        assert part["default_utilities"].startswith("Turton et al. (2018)")
+    assert "Default utilities" in str(default.units["T1"])
+    assert "default_utilities" not in str(solve(f"{DESIGNED}[economics]\n{own}").to_dict())
+
+
 def test_a_plain_column_costs_what_the_same_designed_column_does():
     site = '[economics]\npayback_years = 5\napproach = "25 K"\ntray_efficiency = 0.7'
     plain, designed = (solve(unit + site).to_dict()["economics"] for unit in (COLUMN, DESIGNED))
