@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 
 from thermo_adapters.errors import InputError
 from thermo_adapters.interrupts import interruptible
-from unitops.display.systems import Units
 from unitops.output_files import check_writable, replacing
 
 if TYPE_CHECKING:
     from flowsheets.reports.contents import Contents
+    from unitops.display.systems import Units
 
 _WRITERS = {
     ".html": "flowsheets.reports.page:write_page",
@@ -27,7 +27,7 @@ def check_report_path(path: str | os.PathLike[str]) -> None:
     check_writable(path)
 
 
-def write_report(contents: "Contents", path: str | os.PathLike[str], system: Units) -> None:
+def write_report(contents: "Contents", path: str | os.PathLike[str], system: "Units") -> None:
     """The suffix chooses the format. An existing file is replaced only by a whole new one."""
     check_report_path(path)
     with replacing(path) as draft:
@@ -35,5 +35,5 @@ def write_report(contents: "Contents", path: str | os.PathLike[str], system: Uni
 
 
 @interruptible
-def _write(contents: "Contents", draft: Path, system: Units, suffix: str) -> None:
+def _write(contents: "Contents", draft: Path, system: "Units", suffix: str) -> None:
     resolve_name(_WRITERS[suffix])(contents, draft, system)

@@ -80,6 +80,7 @@ class Node(NamedTuple):
     label: str  # may hold several lines
     shape: Literal["column", "equipment", "stream"] = "equipment"
     value: Value | None = None  # shown under the label, in the reader's units
+    slot: str = ""  # of the unit's port that it stands for. A flowsheet adds its stream's name to the label.
 
 
 class Edge(NamedTuple):

@@ -27,11 +27,11 @@ def named_table(table: Table, names: Mapping[str, str]) -> Table:
 
 
 def named_plot(plot: Plot | Diagram, names: Mapping[str, str]) -> Plot | Diagram:
-    """In a diagram, a stream's node that has a slot for its name gains a line."""
+    """In a diagram, a node that has a slot gains a line."""
     if isinstance(plot, Diagram):
         nodes = [
-            node._replace(label=f"{node.label}\n{names[node.name]}")
-            if node.shape == "stream" and names.get(node.name, node.label).casefold() != node.label.casefold()
+            node._replace(label=f"{node.label}\n{names[node.slot]}")
+            if names.get(node.slot, node.label).casefold() != node.label.casefold()
             else node
             for node in plot.nodes
         ]

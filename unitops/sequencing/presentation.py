@@ -1,6 +1,6 @@
 """The sequencer's tables, plots and diagrams, as plain data."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from unitops.contract import slot
@@ -177,18 +177,10 @@ def plots(ranking: Sequence[Ranked], s: Separation, parameters: SequencerParamet
             if by_cost and entry.train
             else _order_diagram(title, entry.order)
         )
-        drawn.append(_with_slots(diagram, _outlets(s)))
+        slots = {"feed": "feed", **_outlets(s)}
+        nodes = [node._replace(slot=slots.get(node.name, "")) for node in diagram.nodes]
+        drawn.append(Diagram(title, nodes, diagram.edges))
     return drawn
-
-
-def _with_slots(diagram: Diagram, slots: Mapping[str, str]) -> Diagram:
-    """A flowsheet writes its stream's name under each node that has a slot for a name."""
-    nodes = [node._replace(name=slots.get(node.name, node.name)) for node in diagram.nodes]
-    edges = [
-        edge._replace(source=slots.get(edge.source, edge.source), target=slots.get(edge.target, edge.target))
-        for edge in diagram.edges
-    ]
-    return Diagram(diagram.title, nodes, edges)
 
 
 def _composites(train: "Train") -> Plot:

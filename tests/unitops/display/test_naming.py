@@ -19,5 +19,5 @@ def test_a_sentence_keeps_its_plain_words_and_its_keys():
 def test_bars_series_and_nodes_are_named():
     plot = Plot("Flows", Heading(""), Heading(""), [Series("top", ["feeds[0]", "other"], [1, 2], "bars")])
     assert named_plot(plot, NAMES).series[0][:2] == ("Sales gas", ["Rich gas", "other"])
-    diagram = Diagram("Train", [Node("top", "A", "stream"), Node("feeds[0]", "A/B", "column")], [])
+    diagram = Diagram("Train", [Node("A", "A", "stream", slot="top"), Node("feeds[0]", "A/B", "column")], [])
     assert [node.label for node in named_plot(diagram, NAMES).nodes] == ["A\nSales gas", "A/B"]

@@ -140,7 +140,7 @@ def test_any_plot_that_a_unit_describes_becomes_a_chart(lpg):
     duty, item = Heading("Duty", "power"), Heading("Item")
     bars = [Series("Old", ["a", "b"], [2e6, -1e6], "bars"), Series("New", ["a"], [1e6], "bars")]
     decay = Series("Trace", np.arange(4), np.array([1.0, 0.0, np.nan, 1e-3]))
-    nodes = [Node("k", "Kettle", value=Value(3e6, "power")), Node("outlet", "Out", "stream")]
+    nodes = [Node("k", "Kettle", value=Value(3e6, "power")), Node("outlet", "Out", "stream", slot="outlet")]
     plots = [
         Plot("Same", item, duty, bars),
         Plot("Same", item, Heading("Share"), [decay], log_y=True),
