@@ -47,11 +47,12 @@ def compare(request: Message, host: Host) -> Message:
         outcome = workers.call(_compare, case, notes, host.call("dwsim_folder"))
         while not wait([outcome], _PAUSE).done:
             host.progress("Comparing with DWSIM's column")
-        message, page = outcome.result()
+        verdicts, page = outcome.result()
     except BrokenExecutor:
         raise DwsimError("DWSIM's column crashed the engine that was started for it.") from None
     finally:
         workers.close()
+    message = "\n".join([verdicts, f"Both were solved as a case, with {case['thermo']['model']}."])
     return file_to_open(f"{request['tag']} compared.html", page) | {"message": message}
 
 

@@ -60,7 +60,7 @@ def _choose(sheet: DwsimFlowsheet, name: str | None, path: Path) -> DwsimUnit:
 
 def _as_ours(sheet: DwsimFlowsheet, column: DwsimUnit) -> tuple[DwsimUnit, list[str]]:
     """Ours is put on the column's streams, in memory."""
-    described = editing.describe(sheet.native)
+    described = editing.describe(sheet.native, sheet._extra)
     described["mentions"] = {}  # what refers to it is no part of its case
     plan, before = Plan(described), set(sheet.native.SimulationObjects.Keys)
     notes = convert(plan.sheet, column.native.Name).notes

@@ -26,6 +26,9 @@ _NEAREST = {
     "PengRobinson1978PropertyPackage": "PR",
     "PengRobinsonLKPropertyPackage": "PR",
     "PRSV2PropertyPackage": "PR",
+    "ChaoSeaderPropertyPackage": "PR",
+    "GraysonStreedPropertyPackage": "PR",
+    "LKPPropertyPackage": "PR",
     "NISTMFACPropertyPackage": "Dortmund",
 }
 _WRITTEN_IN = {
@@ -67,7 +70,7 @@ def thermo_table(package: Message, names: Mapping[int, str], host: Host) -> tupl
         "components": list(names.values()),
         "constants": {name: _constants(package["compounds"][i]) for i, name in names.items()},
     }
-    if model in ("PR", "SRK"):
+    if "kij" in package:
         table |= {"default_kij": 0.0, "kij": list(_kij(package["kij"], names))}
     elif model in ("NRTL", "UNIQUAC", "Wilson"):
         table |= _pairs(model, host.call("activity_parameters", form=model, temperatures=[]), names)
@@ -107,10 +110,12 @@ def _pairs(model: str, given: Message, names: Mapping[int, str]) -> dict[str, An
 def _notes(package: Message, model: str, names: Mapping[int, str]) -> Iterator[str]:
     if package["class"] in _NEAREST:
         yield f"A case file has no {package['name']}, so {model} takes its place."
-    if model in ("PR", "SRK"):
+    if "kij" in package:
         yield "The critical constants and kij are the flowsheet's. The heat capacities are our databank's."
         if any(package["kij"][i][j] != package["kij"][j][i] for i, j in combinations(names, 2)):
             yield "Where the flowsheet's kij and kji differ, this has their mean."
+    elif model == "PR":
+        yield "The critical constants are the flowsheet's. The kij and heat capacities are our databank's."
     else:
         own = "The binary parameters are the flowsheet's. " * (model in ("NRTL", "UNIQUAC", "Wilson"))
         groups = "group tables, " * (model in ("UNIFAC", "Dortmund"))

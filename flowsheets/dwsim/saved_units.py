@@ -1,6 +1,7 @@
 """The results of each unit of a solved DWSIM flowsheet, whether it is ours or DWSIM's."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -88,16 +89,21 @@ def _properties(flowsheet: Net, unit: Net) -> Iterator[tuple[str, Cell]]:
     """Those that DWSIM shows by default. One of a dimension that we lack keeps DWSIM's SI, in its label."""
     si = net("DWSIM.SharedClasses.SystemsOfUnits").SI()
     known = {getattr(si, member): (name, size) for name, (member, size) in reversed(MEASURES.items())}
-    for key in unit.GetDefaultProperties():
+    dynamic = {entry.Key for entry in unit.ExtraProperties}  # the settings of dynamic mode
+    for key in (key for key in unit.GetDefaultProperties() if key not in dynamic):
         try:
             value, symbol = unit.GetPropertyValue(key, si), unit.GetPropertyUnit(key, si)
         except net("System").Exception:
             continue  # DWSIM lists some that its unit does not have in every mode
         label = flowsheet.GetTranslatedString(key)
+        if label.startswith("PROP_"):
+            continue  # DWSIM has no words for it
         if isinstance(value, str) and value:
             yield label, value
         elif isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value):
-            if symbol in known:
+            if symbol == si.deltaP and re.search("Drop|Increase|Delta", label):
+                yield label, Value(float(value), "pressure_difference")
+            elif symbol in known:
                 yield label, Value(value * known[symbol][1], known[symbol][0])
             else:
                 yield f"{label} ({symbol})" if symbol else label, Value(float(value))

@@ -17,7 +17,9 @@ _START_SECONDS = 60
 
 def is_current(installation: Installation) -> bool:
     """Whether the plugin is installed for this DWSIM, this Python and these units."""
-    return _installed_manifest(installation) == expected_manifest() | {"dwsim": installation.fingerprint()}
+    installed = _installed_manifest(installation) or {}
+    installed.pop("dwsim_folder", None)  # DWSIM may be moved with its plugin
+    return installed == expected_manifest() | {"dwsim": installation.fingerprint()}
 
 
 def plugin_problems(installation: Installation) -> list[str]:

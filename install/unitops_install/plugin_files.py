@@ -26,6 +26,7 @@ def write_plugin(engine: Engine, folder: Path) -> Path:
     for name, source in _scripts().items():
         shutil.copyfile(source, folder / name)
     manifest = expected_manifest() | {"dwsim": engine.installation.fingerprint()}
+    manifest["dwsim_folder"] = str(engine.installation.folder)
     manifest_path(folder).write_text(json.dumps(manifest, indent=1), encoding="ascii")
     emit.emit_plugin(engine, [palette.palette_entry(name) for name in palette.palette_types()], dll)
     return dll

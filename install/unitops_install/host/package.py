@@ -1,12 +1,12 @@
 # A DWSIM property package, as the worker sees it. Numbers keep DWSIM's units.
 import activity_parameters
-import clr
+import manifest
 import streams
 import wire
 from DWSIM.Interfaces import IFlowsheet
 from DWSIM.Thermodynamics.PropertyPackages import ActivityCoefficientPropertyPackage, State
-from System import Array, Double
-from System.IO import Path
+from System import AppDomain, Array, Double
+from System.IO import File, Path
 
 _SAMPLE_T = 330.0  # K
 
@@ -95,7 +95,10 @@ class Package(object):
         return {"values": wire.pack(values), "complaint": complaint}
 
     def _dwsim_folder(self, call):
-        return Path.GetDirectoryName(clr.GetClrType(IFlowsheet).Assembly.Location)
+        """The program's own, unless that is a script's Python. To ask an assembly would crash Mono."""
+        own = AppDomain.CurrentDomain.BaseDirectory
+        is_dwsim = own and File.Exists(Path.Combine(own, "DWSIM.UnitOperations.dll"))
+        return own if is_dwsim else manifest.CONTENT["dwsim_folder"]
 
     def _k_values(self, call):
         x = Array[Double](call["x"])

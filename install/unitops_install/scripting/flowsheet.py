@@ -207,6 +207,7 @@ class DwsimFlowsheet:
         self._changed()
         if loop := graph.find_loop(self.native):
             raise InputError(f"the loop through {', '.join(loop)} needs a recycle block: see add_recycle.")
+        graph.mark_energy_ports(self.native)
         windowless.take_log(self.native)
         try:
             windowless.run_solver(self.native, seconds)

@@ -47,6 +47,19 @@ def detach(flowsheet: Net, stream: Net) -> tuple[str, int]:
     return unit.Tag, port
 
 
+def mark_energy_ports(flowsheet: Net) -> None:
+    """Old files have a column's duties on ports that are now its side draws'.
+
+    DWSIM's balance round the column would take them for material streams, and fail the whole flowsheet.
+    """
+    energy = net("DWSIM.Interfaces.Enums.GraphicObjects").ConType.ConEn
+    for item in flowsheet.SimulationObjects.Values:
+        if str(item.GraphicObject.ObjectType) == "DistillationColumn":
+            for port in item.GraphicObject.OutputConnectors:
+                if port.IsAttached and str(port.AttachedConnector.AttachedTo.ObjectType) == "EnergyStream":
+                    port.Type = energy
+
+
 def sources(flowsheet: Net) -> dict[str, list[str]]:
     """For each object's ID, those that must be calculated before it. A recycle block cuts a loop."""
     upstream = {}

@@ -63,13 +63,13 @@ def test_one_of_several_is_chosen_by_its_tag_even_if_it_cannot_be_solved(tmp_pat
     assert streams["A1 top"].flow + streams["A1 bottom"].flow == pytest.approx(100)
 
 
-def with_our_column(package="PR"):
+def with_our_column(package="PR", solve=True):
     sheet = DwsimFlowsheet.create(["propane", "n-butane"], package)
     sheet.add_stream("feed", flows={"propane": 40, "n-butane": 60}, pressure=12e5, temperature=300.0)
     specs, feeds = [RefluxRatio(2), ProductFlow("bottom", 60.0)], [{"stream": "feed", "stage": 5}]
     column = Column(stages=8, pressure=12e5, feeds=feeds, specs=specs, top="top", bottom="bottom")
     unit = sheet.add_unit("T1", column)
-    sheet.solve()
+    sheet.solve() if solve else sheet.streams["feed"].native.Calculate(True, True)
     return sheet, unit
 
 
@@ -85,10 +85,11 @@ def test_the_editor_saves_its_unit_as_a_case_though_its_streams_share_a_tag():
     assert sorted(result.streams) == ["S", "S (2)", "S (3)"]
 
 
-def test_a_package_that_a_case_cannot_hold_is_refused_by_name():
-    _, unit = with_our_column("Chao-Seader")
-    with pytest.raises(InputError, match="a case file has no model like Chao-Seader"):
-        editing.press(unit.native, "save_case")
+def test_a_package_that_a_case_cannot_hold_is_replaced_with_a_note_or_else_refused():
+    reply = editing.press(with_our_column("Chao-Seader", solve=False)[1].native, "save_case")
+    assert "A case file has no Chao-Seader, so PR takes its place." in reply["message"]
+    with pytest.raises(InputError, match="a case file has no model like UNIFAC-LL"):
+        editing.press(with_our_column("UNIFAC-LL", solve=False)[1].native, "save_case")
 
 
 def test_the_editor_compares_its_unit_with_dwsims_column():

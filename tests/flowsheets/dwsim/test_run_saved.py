@@ -40,6 +40,7 @@ def test_a_saved_flowsheet_is_solved_and_the_file_is_left_as_it_was(plant, capsy
     }
     assert result["units"]["T2"]["reflux_ratio"] == pytest.approx(3)
     assert 100e3 in result["units"]["E1"]["properties"].values()
+    assert not any("Flow Conductance" in label for label in result["units"]["E1"]["properties"])
     assert plant.read_bytes() == before
     assert DwsimFlowsheet.open(copy).streams["lpg"].flow == pytest.approx(10)
 
@@ -73,6 +74,19 @@ def test_an_unconverged_column_is_not_shown_as_a_result(tmp_path, capsys):
     status, out, err = command(capsys, "run", tmp_path / "loose.dwxmz")
     assert (status, out) == (3, "")
     assert "T1: DWSIM's solver ended unconverged" in err
+
+
+def test_an_old_file_with_a_duty_on_a_side_draws_port_solves(tmp_path, capsys):
+    sheet = new_sheet()
+    column = add_splitter(sheet, "T1", SolvingMethodName=COLUMN_SOLVER).native.GraphicObject
+    cooling = sheet.energy_streams["T1 cooling"].native.GraphicObject
+    sheet.native.DisconnectObjects(column, cooling)
+    column.OutputConnectors[2].Type = column.OutputConnectors[10].Type
+    sheet.native.ConnectObjects(column, cooling, 2, 0)
+    sheet.save(tmp_path / "old.dwxmz")
+    result = json.loads(command(capsys, "run", tmp_path / "old.dwxmz", "--json")[1])
+    cooled = result["energy_streams"]["T1 cooling"]["duty"]
+    assert cooled == pytest.approx(-result["units"]["T1"]["condenser_duty"])
 
 
 def test_streams_that_share_a_tag_are_all_shown(tmp_path, capsys):
