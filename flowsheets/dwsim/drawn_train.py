@@ -34,7 +34,7 @@ def network(solved: Solved, option: str) -> Network:
                 table["two_liquids"] = bool(step.liquids[0].liquids)
     tagged = {_tag(name, table): table for name, table in units.items()}
     remarks = list(train_remarks(entry))
-    return Network(tagged, f"#{rank} ", [" ".join(remarks)] if entry.failure or len(remarks) > 1 else [])
+    return Network(tagged, f"#{rank} ", ["\n".join(remarks)] if entry.failure or len(remarks) > 1 else [])
 
 
 def _tag(name: str, table: dict[str, Any]) -> str:

@@ -18,7 +18,7 @@ class Actions(object):
 
     def __init__(self, unit):
         self.unit = unit
-        self.history = []  # for each change to the flowsheet, its name and the steps that undo it
+        self.history = []  # of each change to the flowsheet: its name, the steps that undo it, if it zooms
         self.chosen = {}  # the option of each list, by its label
         self.message = ""
         self.shown = Stopwatch()  # since the message first was
@@ -56,7 +56,8 @@ class Actions(object):
             sheet_editing.carry_out(self.unit, self.history[-1][1])
             return "Undone: %s." % self.history.pop()[0]
         if reply.get("steps"):
-            self.history.append((reply["change"], sheet_editing.carry_out(self.unit, reply["steps"])))
+            inverse = sheet_editing.carry_out(self.unit, reply["steps"])
+            self.history.append((reply["change"], inverse, reply.get("zooms_out")))
         target = self.unit.target
         for warning in reply.get("warnings", ()):
             text = "%s: %s" % (target.GraphicObject.Tag, warning)
@@ -80,14 +81,17 @@ class Actions(object):
 
     # In an editor
 
-    def add_to(self, panel):
-        controls, lists = [], set()
+    def current_message(self):
         if self.shown.Elapsed.TotalSeconds > _MESSAGE_SECONDS and not self.is_busy:
             self.message = ""
+        return self.message
+
+    def add_to(self, panel):
+        controls, lists = [], set()
         try:
             controls = self.offered()
         except Exception as error:  # the settings below must still be shown
-            self.message = link.explain(error)
+            panel.remark(link.explain(error))
         for control in controls:
             if control.get("tab") == "Results":
                 continue
@@ -96,7 +100,7 @@ class Actions(object):
                 lists.add(label)
                 self._add_list(panel, control, label)
             panel.button(control, self._presser(panel, control["name"], label))
-        if self.message:
+        if self.current_message():
             panel.remark(self.message)
             self.shown.Start()
 
@@ -154,8 +158,9 @@ class Actions(object):
             changes = name == UNDO or reply.get("steps")
             if changes and Settings.CalculatorBusy:
                 raise link.Failure("the flowsheet is being solved. Try again when that has ended.")
+            zooms_out = self.history[-1][2] if name == UNDO else reply.get("zooms_out")
             message = self._carry_out(name, reply)
-            if reply.get("zooms_out"):
+            if zooms_out:
                 _zoom_out(flowsheet)
             if changes:
                 flowsheet.UpdateInterface()

@@ -14,7 +14,7 @@ class Editor(object):
         panel.on_enter = self._recalculate
 
     def show(self):
-        self.unit.results.message = self.unit.actions.message  # which the controls show only once
+        self.unit.results.message = self.unit.actions.current_message()
         self.panel.fill(self._add_controls)
         if not self._show_results():
             self.panel.later(self._show_results)  # DWSIM makes its tabs after it has called us

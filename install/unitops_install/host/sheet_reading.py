@@ -24,7 +24,6 @@ def outline(flowsheet):
             "kind": str(graphic.ObjectType),
             "box": _box(graphic),
             "active": graphic.Active,
-            "flipped": graphic.FlippedH,
         }
         links += links_from(graphic)
     others = [g for g in flowsheet.GetSurface().DrawingObjects if not g.IsConnector and g.Name not in objects]

@@ -68,6 +68,11 @@ def replace(plan: Plan, key: str, ours: str | None = None) -> list[str]:
     plan.copy_member(ours, "Annotation", key)
     plan.assign(ours, **{"GraphicObject.Active": theirs["active"]})
     plan.move(ours, plan.boxes[key].middle)
+    if (steam := converted.streams.get("reboiler_energy")) and plan.target_of(steam) == key:
+        plan.assign(steam, **{"GraphicObject.FlippedH": plan.boxes[steam].x < plan.boxes[key].x})
+        notes.append(
+            f'"{plan.tags[steam]}" now leaves the column, so the reboiler\'s duty on it is negative.'
+        )
     plan.remove(key)
     plan.rename(ours, tag)
     for name, stream in converted.streams.items():

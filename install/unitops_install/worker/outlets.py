@@ -13,7 +13,7 @@ from unitops_install.worker.settings import Settings
 from unitops_install.worker.sheet_plan import ENERGY, MATERIAL, Plan
 
 _REACH = 250.0  # within which DWSIM connects a free stream to a unit of its own that is dropped
-_DISTANCE, _PITCH, _GAP = 90.0, 50.0, 20.0
+_DISTANCE, _PITCH, _GAP = 90.0, 60.0, 20.0
 
 
 def offer(request: Message, settings: Settings) -> Message | None:

@@ -114,3 +114,18 @@ def test_the_status_follows_the_connections_once_the_flowsheet_is_drawn(opened):
     native.Draw(canvas)
     assert opened.status == "Top: connect a stream here."
     assert not native.GraphicObject.Calculated
+
+
+def test_a_button_changes_the_flowsheet_and_another_undoes_that(opened):
+    def wait_for(text):
+        end = time.monotonic() + 60
+        while text not in [getattr(row, "Text", None) for row in opened.rows()]:
+            assert time.monotonic() < end
+            time.sleep(0.1)
+
+    opened.click("Add outlet streams")
+    wait_for("Added 2 streams.")
+    assert set(opened.sheet.energy_streams) == {"T condenser", "T reboiler"}
+    opened.click("Undo: add outlet streams")
+    wait_for("Undone: add outlet streams.")
+    assert not opened.sheet.energy_streams

@@ -136,3 +136,18 @@ def test_it_waits_even_if_messages_are_pumped_inside_our_handler(window):
     assert disposed == [False]
     assert window.beside(CONNECTIONS, "Name").Text == "Depropanizer"
     assert box.IsDisposed
+
+
+def test_a_button_changes_the_flowsheet_and_another_undoes_that(window):
+    def wait_for(text):
+        end = time.monotonic() + 60
+        while text not in [widget.Text for widget in window.widgets(PROPERTIES)]:
+            assert time.monotonic() < end
+            time.sleep(0.1)
+
+    window.click("Add outlet streams")
+    wait_for("Added 3 streams.")
+    assert window.status == "Ready to solve."
+    window.click("Undo: add outlet streams")
+    wait_for("Undone: add outlet streams.")
+    assert window.status == "Bottom: connect a stream here."

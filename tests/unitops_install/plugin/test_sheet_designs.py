@@ -22,6 +22,10 @@ def in_dwsim(example, unit, **changes):
     """The example solved on its own, the same solved in DWSIM, and the unit there."""
     case = deepcopy(dict(flowsheets.load_example(example).data))
     case["units"][unit] |= changes
+    return solved_in_both(case, unit)
+
+
+def solved_in_both(case, unit):
     ours = flowsheets.from_dict(case).solve()
     sheet = DwsimFlowsheet.from_model(ours.sheet.model)
     build(ours, sheet)
@@ -144,6 +148,32 @@ def test_the_cheapest_train_takes_the_sequencers_streams_with_its_pumps_valves_a
         )
     editing.press(design, "undo")
     assert drawn(sheet) == before
+
+
+def test_a_train_from_a_wet_gas_gets_its_compressors_and_drums_on_a_copy_of_a_calculated_feed():
+    thermo = {"model": "PR", "components": ["propane", "n-hexane"], "default_kij": 0}
+    gas = {
+        "pressure": "3 bar",
+        "vapor_fraction": 0.8,
+        "flows": {"propane": "60 mol/s", "n-hexane": "40 mol/s"},
+    }
+    products = [{"stream": name, "components": [name]} for name in thermo["components"]]
+    search = {"objective": "operating_cost", "pressure": "14 bar", "max_compression_ratio": 3, "effort": 0.01}
+    units = {
+        "V": {"type": "valve", "inlet": "gas", "outlet": "feed", "pressure": "2 bar"},
+        "SEQ": {"type": "sequencer", "feed": "feed", "products": products, **search},
+    }
+    ours, sheet, design = solved_in_both({"thermo": thermo, "streams": {"gas": gas}, "units": units}, "SEQ")
+    before, [tower] = drawn(sheet), ours.units["SEQ"].ranking[0].rigorous.towers
+    editing.press(design, "draw_beside")
+    assert_readable(sheet, before)
+    sheet.solve()
+    assert {"Compressor", "Vessel"} <= {item["kind"] for item in drawn(sheet)[0].values()}
+    assert sheet.streams["feed copy"].vapor_fraction == pytest.approx(
+        sheet.streams["feed"].vapor_fraction, 1e-3
+    )
+    assert sheet.streams["#1 propane"].flow + sheet.streams["#1 n-hexane"].flow == pytest.approx(100)
+    assert sheet.units["#1 A/B"].result()["reboiler_duty"] == pytest.approx(tower.heating, rel=0.02)
 
 
 def test_a_design_with_no_result_says_so_and_changes_nothing(lpg):
