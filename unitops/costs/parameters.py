@@ -185,7 +185,9 @@ class CostParameters(SizingParameters, _Prices):
 
 
 DEFAULT_UTILITIES_GROUP = Group(
-    "Utilities", folded=True, note=f"The default utilities are those of {DEFAULT_UTILITIES_SOURCE}."
+    "Utilities",
+    folded=True,
+    note=f"Until you change them, the utilities are the defaults of {DEFAULT_UTILITIES_SOURCE}.",
 )
 
 

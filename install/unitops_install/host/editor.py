@@ -62,7 +62,7 @@ class Editor(object):
             # Toolkits also raise their events when a control is first shown.
             if control["kind"] != "button" and value == control["value"]:
                 return
-            control["value"] = value
+            control["value"], had_result = value, bool(self.unit.result)
             try:
                 reply = self.unit.edit(control["name"], value)
                 self.is_ready = reply["ready"]
@@ -71,7 +71,8 @@ class Editor(object):
             except Exception as error:
                 self.set_status(link.explain(error))
                 return
-            self.is_outdated = self.is_outdated or reply["reshaped"]
+            if reply["reshaped"] or (had_result and not self.unit.result):  # a result's buttons go with it
+                self.is_outdated = True
             if control["reshapes"] or (self.is_outdated and control["kind"] != "text"):
                 self.refresh()
 
