@@ -51,8 +51,7 @@ class SequencerResult(UnitResult):
     def convergence(self) -> str:
         confirmed = sum(entry.rigorous is not None for entry in self.ranking)
         rigorous = f" Trains confirmed rigorously: {confirmed} of {len(self.ranking)}." * bool(confirmed)
-        prices = " Costs are with the default utilities." * self.parameters.has_default_utilities
-        return f"These figures and the products are the first train's, by the shortcut.{rigorous}{prices}"
+        return f"These figures and the products are the first train's, by the shortcut.{rigorous}"
 
     def to_dict(self) -> dict[str, Any]:
         s = self.separation
