@@ -31,6 +31,16 @@ _CORECLR_ASSEMBLIES = (
     "System.Xml.XDocument",
 )
 
+# DWSIM's libraries ask for other versions of these than it ships. Its program has binding redirects for
+# that and Python has none, but pythonnet answers with any loaded assembly of the same name.
+_REDIRECTED_ASSEMBLIES = (
+    "System.Buffers",
+    "System.Memory",
+    "System.Numerics.Vectors",
+    "System.Runtime.CompilerServices.Unsafe",
+    "System.Threading.Tasks.Extensions",
+)
+
 _RUNTIME_CURES = {
     "coreclr": "Python and DWSIM must be built for the same processor, and both be 64-bit. "
     "DWSIM 9 needs .NET 8 (the package dotnet-runtime-8.0): put dotnet on the PATH, or set DOTNET_ROOT.",
@@ -159,7 +169,7 @@ def _start_runtime(installation: Installation) -> None:
 
 
 def _load_assemblies(installation: Installation) -> str:
-    clr = net("clr")
+    clr, assembly = net("clr"), net("System.Reflection").Assembly
     if installation.runtime == "coreclr":
         for name in _CORECLR_ASSEMBLIES:
             clr.AddReference(name)
@@ -168,6 +178,8 @@ def _load_assemblies(installation: Installation) -> str:
         text.Encoding.RegisterProvider(text.CodePagesEncodingProvider.Instance)
     else:
         clr.AddReference("System.Xml.Linq")
-    assembly = net("System.Reflection").Assembly
+        for name in _REDIRECTED_ASSEMBLIES:
+            if (file := installation.folder / f"{name}.dll").is_file():
+                assembly.LoadFrom(str(file))
     loaded = {name: assembly.LoadFrom(str(installation.folder / f"{name}.dll")) for name in ENGINE_ASSEMBLIES}
     return str(loaded["DWSIM.UnitOperations"].GetName().Version.ToString(3))
