@@ -59,8 +59,10 @@ def _fulfil(request: Path) -> bool:
 def _end_with(folder: Path) -> None:
     """Nobody wants the code any more once the cache has been deleted."""
     deadline = time.monotonic() + _LONGEST_LIFE
-    while folder.is_dir() and time.monotonic() < deadline:
-        time.sleep(0.2)
+    with contextlib.suppress(OSError):
+        # Windows does not delete a lock that is held, and so not its folder either.
+        while any(file.suffix != ".lock" for file in folder.iterdir()) and time.monotonic() < deadline:
+            time.sleep(0.2)
     os._exit(0)
 
 

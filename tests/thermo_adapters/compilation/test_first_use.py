@@ -1,6 +1,7 @@
 """When a kernel runs as plain Python, and when it is compiled."""
 
 import math
+import time
 
 import numba
 import numpy as np
@@ -61,7 +62,9 @@ def test_a_kernel_that_has_run_uncompiled_for_long_is_compiled(sandbox, monkeypa
     mean = sandbox.load().mean
     mean(VALUES, 3.0)
     assert not mean.signatures
-    mean(VALUES, 3.0)
+    started = time.thread_time()
+    while not mean.signatures and time.thread_time() < started + 1:  # on Windows it ticks every 16 ms
+        mean(VALUES, 3.0)
     assert mean.signatures
 
 

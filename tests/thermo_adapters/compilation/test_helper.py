@@ -85,7 +85,7 @@ def test_the_helper_ends_when_the_cache_is_deleted(sandbox, helpers):
     while not (sandbox.folder / "at work").exists() and time.monotonic() < deadline:
         time.sleep(0.05)
     assert helpers[0].poll() is None
-    shutil.rmtree(sandbox.cache)
+    shutil.rmtree(sandbox.cache, ignore_errors=True)  # Windows keeps the helper's open lock
     assert helpers[0].wait(PATIENCE) == 0
 
 
