@@ -13,10 +13,12 @@ import pytest
 
 import unitops_install
 from tests.released.support import HERE, assert_none, changes, differences, frozen
+from thermo_adapters import PengRobinson, SoaveRedlichKwong
 
 # No public name reaches the plugin without DWSIM. These imports may follow the code when it moves.
 from unitops_install.palette import palette_entry
 from unitops_install.plugin_files import NAME, expected_manifest
+from unitops_install.worker import models
 from unitops_install.worker.protocol import VERSION, as_json
 from unitops_install.worker.server import respond
 
@@ -102,7 +104,11 @@ def test_a_saved_result_opens_whole(unit_type):
 
 
 @each_unit
-def test_a_saved_unit_solves_to_its_saved_result(unit_type):
+def test_a_saved_unit_solves_to_its_saved_result(unit_type, monkeypatch):
+    # These inlets and samples came from the exact equations. The real DWSIM rounds their constants.
+    exact = {"PengRobinsonPropertyPackage": PengRobinson, "SRKPropertyPackage": SoaveRedlichKwong}
+    monkeypatch.setattr(models, "_CUBIC_MODELS", exact)
+    monkeypatch.setattr(models, "_built", {})
     unit = UNITS[unit_type]
     saved, reply = unit["saved"], calculate(unit)
     assert_none(differences(unit["outlets"], reply["outlets"]))
