@@ -42,7 +42,7 @@ class _Recorder(object):
 
     def answer(self, call):
         answer = self.host.answer(call)
-        if call["call"] == "properties":
+        if call["call"] in ("properties", "stages"):
             if self.count % self.stride == 0:
                 self.sampled.append((call, wire.dumps(answer)))
             if len(self.sampled) > _PROPERTY_CALLS_KEPT:
