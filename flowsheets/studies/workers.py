@@ -18,7 +18,11 @@ _Result = TypeVar("_Result")
 
 _CONNECT_SECONDS = 10
 _WORKER_WAIT_SECONDS = 60
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_ENVIRONMENT = {
+    **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
+    # loky restarts a process that has grown by 300 MB, and warns. Loading DWSIM or compiling takes more.
+    "LOKY_MAX_MEMORY_LEAK_SIZE": "4e9",
+}
 
 
 class Workers(Protocol):
@@ -59,7 +63,7 @@ class LocalWorkers:
         if sys.platform != "win32":
             resource_tracker.ensure_running()  # its start would lift the block that `submit` sets
         self._pool = loky.ProcessPoolExecutor(
-            self._count, initializer=_follow, initargs=(os.getpid(),), env=_ONE_THREAD
+            self._count, initializer=_follow, initargs=(os.getpid(),), env=_ENVIRONMENT
         )
 
     def capacity(self) -> int:
