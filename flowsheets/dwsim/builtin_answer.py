@@ -14,13 +14,12 @@ from unitops.mesh.audit import Transfer, stage_residuals
 from unitops.mesh.problem import Chain, Profile
 from unitops_install.names import unused_name
 from unitops_install.runtime import Net, concrete, doubles, net
+from unitops_install.worker.column_solver import PRODUCT_FLOWS
 from unitops_install.worker.measures import KILO
 
 # DWSIM's solvers do not converge traces. A balance is relative to the component's feed plus this share of
 # the whole feed, and an equilibrium to the mole fraction plus this.
 _TRACE = 0.01
-
-_PRODUCT_FLOWS = ("Product_Molar_Flow_Rate", "Product_Mass_Flow_Rate", "Feed_Recovery")
 
 # The members of DWSIM's ColumnSolverOutputData, and where a solved column keeps each.
 _MEMBERS = {
@@ -46,19 +45,21 @@ class Stages(NamedTuple):
     def of_column(cls, column: Net) -> "Stages":
         """What its last calculation left in it."""
         values = [getattr(column, field) for field in _MEMBERS.values()]
-        return cls._read(column, values, column.CondenserDuty, column.ReboilerDuty)
+        return cls._read(column, values, column.P0, column.CondenserDuty, column.ReboilerDuty)
 
     @classmethod
-    def of_output(cls, column: Net, output: Net) -> "Stages":
-        heats = list(output.StageHeats)
-        return cls._read(column, [getattr(output, member) for member in _MEMBERS], heats[0], heats[-1])
+    def of_output(cls, column: Net, estimates: Net, output: Net) -> "Stages":
+        """What a solver gave, from these estimates."""
+        values, heats = [getattr(output, member) for member in _MEMBERS], list(output.StageHeats)
+        return cls._read(column, values, estimates.StagePressures, heats[0], heats[-1])
 
     @classmethod
-    def _read(cls, column: Net, values: list[Net], top: float, bottom: float) -> "Stages":
+    def _read(cls, column: Net, values: list[Net], pressures: Net, top: float, bottom: float) -> "Stages":
+        """`pressures` are those that the solver was given. A stage's own lacks the condenser's drop."""
         T, L, V, x, y, liquid_draws, vapor_draws = (
             np.array([item if isinstance(item, float) else list(item) for item in each]) for each in values
         )
-        profile = Profile(T, L, V, x, y, np.array([stage.P for stage in column.Stages]))
+        profile = Profile(T, L, V, x, y, np.array(list(pressures)))
         return cls(profile, liquid_draws, vapor_draws, as_duties(column, top, bottom))
 
 
@@ -95,7 +96,7 @@ def has_free_reflux(column: Net) -> bool:
     """Whether both specs are product flows, of which one follows from the other."""
     if None in as_duties(column, 0.0, 0.0):
         return False
-    return all(str(column.Specs[end].SType) in _PRODUCT_FLOWS for end in (CONDENSER, REBOILER))
+    return all(str(column.Specs[end].SType) in PRODUCT_FLOWS for end in (CONDENSER, REBOILER))
 
 
 def audit(column: Net, stages: Stages) -> Audit:

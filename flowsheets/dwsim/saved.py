@@ -125,7 +125,9 @@ class _Trial:
 
         log.announce(OURS_IN_DWSIM)
         windowless.take_log(concrete(column.FlowSheet))
-        answer = read_answer(OURS, column, Stages.of_output(column, _calculate(solve)))
+        estimates = _calculate(partial(column.GetSolverInputData, False))
+        output = _calculate(partial(solver.SolveColumn, column, estimates))
+        answer = read_answer(OURS, column, Stages.of_output(column, estimates, output))
         said = (
             entry.text
             for entry in windowless.take_log(concrete(column.FlowSheet))

@@ -25,6 +25,8 @@ class AsEntered(object):
         self.StagePressures = [stage.P for stage in stages]
         if not Double.IsNaN(drop):
             self.StagePressures = [stages[0].P + drop * i / (len(stages) - 1) for i in range(len(stages))]
+        if not getattr(column, "ReboiledAbsorber", True):
+            self.StagePressures[0] -= column.CondenserDeltaP
         self.StageEfficiencies = [stage.Efficiency for stage in stages]
         self.StageHeats = []
         self.SubcoolingDeltaT = getattr(column, "TotalCondenserSubcoolingDeltaT", 0.0)

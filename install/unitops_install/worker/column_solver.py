@@ -30,7 +30,7 @@ from unitops_install.worker.protocol import Host, Message
 from unitops_install.worker.streams import InletReader
 
 _DISTILLATE = "liquid distillate"  # of a partial condenser
-_FLOWS = ("Product_Molar_Flow_Rate", "Product_Mass_Flow_Rate", "Feed_Recovery")
+PRODUCT_FLOWS = ("Product_Molar_Flow_Rate", "Product_Mass_Flow_Rate", "Feed_Recovery")
 _OTHER_RATIOS = (2.5, 10.0, 100.0)  # the first is DWSIM's estimate where it has nothing to go by
 _MOST_RATIO_PASSES, _RATIO_TOLERANCE = 50, 1e-8
 
@@ -86,7 +86,9 @@ def read_problem(request: Message, model: PropertyModel, reader: InletReader | N
 
 
 def _has_two_flows(request: Message) -> bool:
-    return all(request[key] and request[key]["kind"] in _FLOWS for key in ("condenser_spec", "reboiler_spec"))
+    return all(
+        request[key] and request[key]["kind"] in PRODUCT_FLOWS for key in ("condenser_spec", "reboiler_spec")
+    )
 
 
 def _with_reflux(problem: ColumnProblem, request: Message, warnings: list[str]) -> ColumnProblem:

@@ -23,7 +23,7 @@ def compared(sheet, tmp_path, **options):
 def test_it_goes_on_past_a_column_that_fails(tmp_path):
     sheet = new_sheet()
     add_splitter(sheet, "T1", bottom=150.0, MaxIterations=3)  # more than is fed
-    add_splitter(sheet, "T2")
+    add_splitter(sheet, "T2", CondenserDeltaP=5e4)  # which the audit must know of
     result = compared(sheet, tmp_path)
     failed, solved = result.units.values()
     assert failed.ours is None

@@ -8,6 +8,7 @@ from benchmarks.validation.dwsim import COLUMNS
 from flowsheets.cli import main
 from flowsheets.dwsim import builtin_column, equivalent
 from flowsheets.dwsim.builtin_specs import BuiltinSpec
+from tests.flowsheets.dwsim.drawn import add_splitter, new_sheet
 from unitops_install import COLUMN_SOLVER, DwsimFlowsheet
 from unitops_install.palette import key_of
 from unitops_install.scripting import editing, own_units
@@ -148,3 +149,13 @@ def test_a_dropped_column_takes_the_place_of_a_reboiled_absorber_and_gives_it_ba
     assert (after["objects"], sorted(after["links"])) == (before["objects"], sorted(before["links"]))
     sheet.solve()
     assert sheet.energy_streams["steam"].duty == pytest.approx(steam, rel=1e-6)
+
+
+def test_the_condensers_pressure_drop_is_kept(replace, tmp_path):
+    sheet = new_sheet()
+    add_splitter(sheet, "T1", CondenserDeltaP=1e5, SolvingMethodName=COLUMN_SOLVER)
+    sheet.solve()
+    top = sheet.streams["T1 top"].temperature
+    assert replace(sheet)[0] == 0
+    ours = DwsimFlowsheet.open(tmp_path / "copy.dwxmz").streams["T1 top"]
+    assert (ours.pressure, ours.temperature) == pytest.approx((11e5, top), rel=1e-6)
