@@ -130,6 +130,7 @@ class DesignedColumn(UnitOperation[DesignedColumnResult]):
     feed = Inlet("Feed, at any pressure")
     top = Outlet("Top product")
     bottom = Outlet("Bottom product")
+    towers = 1
     starting_values: ClassVar[dict[str, Any]] = {
         "light_key_recovery": 0.99,
         "heavy_key_recovery": 0.99,

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from unitops_install.palette import key_of, slot_index
+from unitops_install.palette import key_of, palette_entry, slot_index
 from unitops_install.worker.measures import MEASURES
 from unitops_install.worker.protocol import VERSION
 from unitops_install.worker.server import respond
@@ -43,6 +43,10 @@ def test_keys_and_connectors_keep_their_places(unit_type):
         ports = [word.partition("*") for word in side.split()]
         slots = [(port, row) for port, _, rows in ports for row in (range(int(rows)) if rows else [None])]
         assert [slot_index(unit_type, *slot) for slot in slots] == list(range(len(slots)))
+
+
+def test_every_column_is_on_the_palettes_tab_of_columns():
+    assert [name for name in CONNECTORS if palette_entry(name).group != "Columns"] == ["conditioner"]
 
 
 @pytest.mark.parametrize("saved", SAVED, ids=lambda saved: saved["settings"]["type"])
