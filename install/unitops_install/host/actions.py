@@ -7,10 +7,13 @@ from DWSIM.Interfaces import IFlowsheet
 from System import Action, Convert, Guid
 from System.Diagnostics import Process, ProcessStartInfo, Stopwatch
 from System.IO import Directory, File, Path
-from System.Threading import Thread, ThreadStart
+from System.Threading import CancellationTokenSource, Thread, ThreadStart
 
 UNDO = "undo"
+PROPERTIES, RESULTS = "Properties", "Results"
 _MESSAGE_SECONDS = 5  # a change rebuilds the editor several times. A later rebuild drops its message
+_OPENER_MILLISECONDS = 1000  # one that fails does so at once. One that works may last as long as the browser
+_VIEW_SHARE = 0.93  # DWSIM's zoom leaves no room for the labels under the lowest stream
 
 
 class Actions(object):
@@ -21,6 +24,7 @@ class Actions(object):
         self.history = []  # of each change to the flowsheet: its name, the steps that undo it, if it zooms
         self.chosen = {}  # the option of each list, by its label
         self.message = ""
+        self.tab = PROPERTIES  # of the button that gave the message
         self.shown = Stopwatch()  # since the message first was
         self.is_busy = False
 
@@ -48,6 +52,7 @@ class Actions(object):
         fields.update(action=name, option=option, result=self.unit.result)
         read = sheet_reading.with_mentions if control.get("reads_columns") else sheet_reading.outline
         request = self.unit.request(**self._about(read, fields))
+        _forget_stop()
         return lambda: link.request("action", request, host)
 
     def _carry_out(self, name, reply):
@@ -81,10 +86,12 @@ class Actions(object):
 
     # In an editor
 
-    def current_message(self):
+    def current_message(self, tab):
         if self.shown.Elapsed.TotalSeconds > _MESSAGE_SECONDS and not self.is_busy:
             self.message = ""
-        return self.message
+        if self.message:
+            self.shown.Start()
+        return self.message if tab == self.tab else ""
 
     def add_to(self, panel):
         controls, lists = [], set()
@@ -93,16 +100,16 @@ class Actions(object):
         except Exception as error:  # the settings below must still be shown
             panel.remark(link.explain(error))
         for control in controls:
-            if control.get("tab") == "Results":
+            if control.get("tab") == RESULTS:
                 continue
             label = control["option_label"] if control["options"] else None
             if label and label not in lists:
                 lists.add(label)
                 self._add_list(panel, control, label)
             panel.button(control, self._presser(panel, control["name"], label))
-        if self.current_message():
-            panel.remark(self.message)
-            self.shown.Start()
+        message = self.current_message(PROPERTIES)
+        if message:
+            panel.remark(message)
 
     def of_results(self):
         """The label, the help and the function of each button of the Results tab."""
@@ -110,10 +117,10 @@ class Actions(object):
             (
                 each["label"],
                 each["help"],
-                lambda name=each["name"]: self._press(self.unit.editor.panel, name, None),
+                lambda name=each["name"]: self._press(self.unit.editor.panel, RESULTS, name, None),
             )
             for each in self.offered()
-            if each.get("tab") == "Results"
+            if each.get("tab") == RESULTS
         ]
 
     def _add_list(self, panel, control, label):
@@ -123,9 +130,9 @@ class Actions(object):
         panel.choice(choice, lambda option: self.chosen.update({label: option}))
 
     def _presser(self, panel, name, label):
-        return lambda value: self._press(panel, name, self.chosen.get(label))
+        return lambda value: self._press(panel, PROPERTIES, name, self.chosen.get(label))
 
-    def _press(self, panel, name, option):
+    def _press(self, panel, tab, name, option):
         """The worker may have a search to repeat, so the window does not wait for it."""
 
         def wait():
@@ -143,6 +150,7 @@ class Actions(object):
 
         if self.is_busy:
             return
+        self.tab = tab
         try:
             question = self._question(name, option)
         except Exception as error:
@@ -193,13 +201,25 @@ class Actions(object):
             self.unit.editor.refresh()
 
 
+def _forget_stop():
+    """A stop outside a solve stands until the next one starts, and would end every button's work."""
+    if Settings.CalculatorBusy:
+        return
+    Settings.CalculatorStopRequested, source = False, Settings.TaskCancellationTokenSource
+    if source is not None and source.IsCancellationRequested:
+        Settings.TaskCancellationTokenSource = CancellationTokenSource()
+
+
 def _zoom_out(flowsheet):
     size = flowsheet.GetFlowsheetSurfaceWidth(), flowsheet.GetFlowsheetSurfaceHeight()
     view = getattr(flowsheet, "FlowsheetControl", None)  # the cross-platform window's, whose size is current
     if view is not None:
         size = int(view.Width * Settings.DpiScale), int(view.Height * Settings.DpiScale)
+    surface = flowsheet.GetSurface()
+    closest = max(surface.Zoom, 1.0)  # a small drawing is not blown up to fill the view
     for _ in range(2):  # as DWSIM's own button does
-        flowsheet.GetSurface().ZoomAll(*size)
+        surface.ZoomAll(*size)
+    surface.Zoom = min(_VIEW_SHARE * surface.Zoom, closest)
 
 
 def _open(file):
@@ -208,7 +228,17 @@ def _open(file):
     path = Path.Combine(folder.FullName, file["name"])
     File.WriteAllBytes(path, Convert.FromBase64String(file["content"]))
     try:
-        Process.Start(ProcessStartInfo(path, UseShellExecute=True))
+        is_opened = _start_viewer(path)
     except Exception:
-        return "No program opens it. It is in %s." % path
-    return "Opened %s." % path
+        is_opened = False
+    return ("Opened %s." if is_opened else "No program opens it. It is in %s.") % path
+
+
+def _start_viewer(path):
+    """Mono 6.8's `UseShellExecute` tries to run the file itself, and gives up with "Access denied"."""
+    if Path.DirectorySeparatorChar == "\\":
+        Process.Start(ProcessStartInfo(path, UseShellExecute=True))
+        return True
+    opener = "open" if Directory.Exists("/System/Library") else "xdg-open"
+    process = Process.Start(ProcessStartInfo(opener, '"%s"' % path, UseShellExecute=False))
+    return not process.WaitForExit(_OPENER_MILLISECONDS) or process.ExitCode == 0

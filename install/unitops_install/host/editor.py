@@ -1,5 +1,8 @@
 # Shows the worker's form on a panel of any of DWSIM's interfaces, and sends each edit back.
+import actions
 import link
+
+_SOLVED = "Solved. The answer is under Results."
 
 
 class Editor(object):
@@ -14,7 +17,7 @@ class Editor(object):
         panel.on_enter = self._recalculate
 
     def show(self):
-        self.unit.results.message = self.unit.actions.current_message()
+        self.unit.results.message = self.unit.actions.current_message(actions.RESULTS)
         self.panel.fill(self._add_controls)
         if not self._show_results():
             self.panel.later(self._show_results)  # DWSIM makes its tabs after it has called us
@@ -27,7 +30,7 @@ class Editor(object):
         try:
             form = self.unit.ask("form")
             self.is_ready = form["ready"]
-            self.set_status = self.panel.note(form["status"])
+            self.set_status = self.panel.note(self._status(form))
             self.is_outdated = False
             self.unit.actions.add_to(self.panel)
             for control in form["controls"]:
@@ -35,6 +38,9 @@ class Editor(object):
                     self._add(control)
         except Exception as error:
             self.panel.note(link.explain(error))
+
+    def _status(self, reply):
+        return _SOLVED if reply["ready"] and self.unit.result else reply["status"]
 
     def _add(self, control):
         if control["kind"] in ("heading", "remark"):
@@ -66,7 +72,7 @@ class Editor(object):
             try:
                 reply = self.unit.edit(control["name"], value)
                 self.is_ready = reply["ready"]
-                self.set_status(reply["status"])
+                self.set_status(self._status(reply))
                 self._show_results()
             except Exception as error:
                 self.set_status(link.explain(error))
@@ -82,7 +88,7 @@ class Editor(object):
         """Whether the Results tab is up to date. DWSIM's own refresh would rebuild the box being typed in."""
         try:
             results = self.unit.results
-            state = (results.state(), results.message) if self.unit.result else None
+            state = results.state() if self.unit.result else bool(self.unit.attached()), results.message
             if state != self.shown and self.panel.show_results(results):
                 self.shown = state
             return state == self.shown

@@ -67,6 +67,7 @@ class Results(object):
                 self._fill(page, toolkit)
             else:
                 page.remark(NO_RESULT)
+                self._add_buttons(page, [])  # a unit that fails can still be saved as a case
         except Exception as error:
             page.remark(link.explain(error))
         self.notice_change()
@@ -80,12 +81,16 @@ class Results(object):
         if contents["tables"]:
             hint = "Opens a window with every table."
             buttons.append(("Tables", hint, lambda: self.browse(toolkit, len(charts))))
-        buttons += self.unit.actions.of_results()
-        page.buttons([(label, hint, self.guarded(press)) for label, hint, press in buttons])
-        if self.message:
-            page.remark(self.message)
+        self._add_buttons(page, buttons)
         for kind, content in contents["blocks"]:
             getattr(page, kind)(content)
+
+    def _add_buttons(self, page, first):
+        buttons = first + self.unit.actions.of_results()
+        if buttons:
+            page.buttons([(label, hint, self.guarded(press)) for label, hint, press in buttons])
+        if self.message:
+            page.remark(self.message)
 
     def guarded(self, press):
         """An exception in a control's event would end DWSIM."""

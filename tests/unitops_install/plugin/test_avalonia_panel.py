@@ -63,7 +63,7 @@ def opened(dwsim, lpg, base_column):
 
 
 def test_the_editor_is_built_and_its_controls_reach_the_unit(opened):
-    assert opened.status == "Ready to solve."
+    assert opened.status == "Solved. The answer is under Results."
     opened["Number of stages"].Text = "8"
     assert opened.status.startswith("Feed 1, stage")
     kind = opened["Quantity to fix"]
@@ -89,6 +89,7 @@ def test_an_edit_empties_the_results_and_enter_solves_again(opened):
     box, top = opened["Reflux ratio"], opened.sheet.streams["top"].native
     box.Text = "4"
     assert opened["Reflux ratio"].Equals(box)
+    assert opened.status == "Ready to solve."
     assert "not been solved" in concrete(concrete(concrete(opened.results.Content).Content).Children[0]).Text
     assert not top.GraphicObject.Calculated
     assert not top.Phases[0].Properties.molarflow

@@ -2,6 +2,8 @@
 
 import os
 import sys
+import time
+from pathlib import Path
 
 import pytest
 
@@ -28,25 +30,108 @@ def descendants(control, children):
     return [control, *(found for child in children(control) for found in descendants(child, children))]
 
 
-def test_the_classic_tab_has_the_answer_and_opens_every_plot_and_table(dwsim, column):
-    if not (dwsim.folder / "WeifenLuo.WinFormsUI.Docking.dll").exists():
-        pytest.skip("this DWSIM has no classic interface")
-    if sys.platform != "win32" and not os.environ.get("DISPLAY"):
-        pytest.skip("Windows Forms needs a screen")
-    column.native.DisplayEditForm()
-    forms, editor = net("System.Windows.Forms"), concrete(column.native.GetEditingForm())
-    editor.Show()
-    concrete(editor.Controls[0]).SelectedIndex = 2
+class Classic:
+    def __init__(self, dwsim, column):
+        if not (dwsim.folder / "WeifenLuo.WinFormsUI.Docking.dll").exists():
+            pytest.skip("this DWSIM has no classic interface")
+        if sys.platform != "win32" and not os.environ.get("DISPLAY"):
+            pytest.skip("Windows Forms needs a screen")
+        column.native.DisplayEditForm()
+        self.kinds, editor = net("System.Windows.Forms"), concrete(column.native.GetEditingForm())
+        editor.Show()
+        concrete(editor.Controls[0]).SelectedIndex = 2
+        _, self.properties, self.results = list(concrete(editor.Controls[0]).TabPages)[:3]
 
-    def shown(parent, kind):
-        forms.Application.DoEvents()
+    def shown(self, parent, kind):
+        self.kinds.Application.DoEvents()
         return [found for found in descendants(parent, lambda c: c.Controls) if isinstance(found, kind)]
 
-    tab = concrete(editor.Controls[0]).TabPages[2]
-    labels = [label.Text for label in shown(tab, forms.Label)]
+    def texts(self, tab):
+        return [label.Text for label in self.shown(tab, self.kinds.Label)]
+
+    def buttons(self, tab):
+        return {button.Text: button.PerformClick for button in self.shown(tab, self.kinds.Button)}
+
+
+class Avalonia:
+    def __init__(self, dwsim, column):
+        name = "DWSIM.UI.Shared.Avalonia"
+        if not (dwsim.folder / f"{name}.dll").exists():
+            pytest.skip("this DWSIM has no Avalonia interface")
+        engine = runtime.load(dwsim)
+        engine.type("Avalonia.Base", "Avalonia.Threading.Dispatcher")
+        engine.type("Avalonia.Controls", "Avalonia.Controls.Control")
+        panel = net("System").Activator.CreateInstance(engine.type(name, f"{name}.AvaloniaEditorPanel"))
+        column.native.PopulateEditorPanel(panel)
+        self.kinds = kinds = net("Avalonia.Controls")
+        self.tabs, self.properties, self.results = kinds.TabControl(), kinds.TabItem(), kinds.TabItem()
+        self.properties.Content, self.results.Header = panel, "Results"
+        for tab in (self.properties, self.results):
+            self.tabs.Items.Add(tab)
+
+    def shown(self, parent, kind):
+        net("Avalonia.Threading").Dispatcher.UIThread.RunJobs()
+        children = net("Avalonia.LogicalTree").LogicalExtensions.GetLogicalChildren
+        return [found for found in descendants(parent, children) if isinstance(found, kind)]
+
+    def texts(self, tab):
+        return [block.Text for block in self.shown(tab, self.kinds.TextBlock)]
+
+    def buttons(self, tab):
+        click = net("Avalonia.Interactivity").RoutedEventArgs(self.kinds.Button.ClickEvent)
+        return {b.Content: lambda b=b: b.RaiseEvent(click) for b in self.shown(tab, self.kinds.Button)}
+
+
+@pytest.fixture(params=[Classic, Avalonia])
+def open_editor(request, dwsim, column):
+    yield lambda: request.param(dwsim, column)
+    column.native.CloseEditForm()
+
+
+@pytest.fixture
+def opener(tmp_path):
+    """A stand-in for the desktop's own. It notes what it is given, and ends with the status in a file."""
+    if sys.platform != "linux":
+        pytest.skip("only Linux finds its opener on the PATH")
+    script, environment = tmp_path / "xdg-open", net("System").Environment
+    script.write_text(f'#!/bin/sh\necho "$1" > "{tmp_path}/given"\nexit $(cat "{tmp_path}/status")\n')
+    script.chmod(0o755)
+    before = environment.GetEnvironmentVariable("PATH")
+    environment.SetEnvironmentVariable("PATH", f"{tmp_path}:{before}")
+    yield tmp_path
+    environment.SetEnvironmentVariable("PATH", before)
+
+
+@pytest.mark.parametrize(("status", "words"), [(0, "Opened "), (3, "No program opens it. It is in ")])
+def test_the_report_goes_to_the_desktops_opener_and_only_its_own_tab_says_so(
+    column, open_editor, opener, status, words
+):
+    (opener / "status").write_text(str(status))
+    column.native.GraphicObject.Tag = "Bob's $plitter"
+    editor, end = open_editor(), time.monotonic() + 120
+    editor.buttons(editor.results)["Open report"]()
+    while not (said := [text for text in editor.texts(editor.results) if text.endswith(".html.")]):
+        assert time.monotonic() < end
+        time.sleep(0.1)
+    page = Path((opener / "given").read_text().strip())
+    assert (page.name, said) == ("Bob's $plitter.html", [f"{words}{page}."])
+    assert "Reboiler duty" in page.read_text("utf-8")
+    assert said[0] not in editor.texts(editor.properties)
+
+
+def test_a_unit_with_no_result_can_still_be_saved_as_a_case(column, open_editor):
+    column.set_property("stages", 22)
+    editor = open_editor()
+    assert list(editor.buttons(editor.results)) == ["Save as a case file"]
+
+
+def test_the_classic_tab_has_the_answer_and_opens_every_plot_and_table(dwsim, column):
+    editor = Classic(dwsim, column)
+    forms, shown, tab = editor.kinds, editor.shown, editor.results
+    labels = editor.texts(tab)
     assert "Reboiler duty" in labels
     assert any(text.startswith("LPG: ") for text in labels)
-    next(button for button in shown(tab, forms.Button) if button.Text == "Plots").PerformClick()
+    editor.buttons(tab)["Plots"]()
     window = forms.Application.OpenForms["UnitOpsResults"]
     [names] = shown(window, forms.ListBox)
     for index, name in enumerate(list(names.Items)):
@@ -68,36 +153,18 @@ def test_the_classic_tab_has_the_answer_and_opens_every_plot_and_table(dwsim, co
 
 
 def test_the_avalonia_tab_has_the_answer_until_an_edit(dwsim, column):
-    assembly = "DWSIM.UI.Shared.Avalonia"
-    if not (dwsim.folder / f"{assembly}.dll").exists():
-        pytest.skip("this DWSIM has no Avalonia interface")
-    engine = runtime.load(dwsim)
-    engine.type("Avalonia.Base", "Avalonia.Threading.Dispatcher")
-    engine.type("Avalonia.Controls", "Avalonia.Controls.Control")
-    panel = net("System").Activator.CreateInstance(engine.type(assembly, f"{assembly}.AvaloniaEditorPanel"))
-    column.native.PopulateEditorPanel(panel)
-    controls = net("Avalonia.Controls")
-    tabs, properties, results = controls.TabControl(), controls.TabItem(), controls.TabItem()
-    properties.Content, results.Header = panel, "Results"
-    for tab in (properties, results):
-        tabs.Items.Add(tab)
-
-    def shown(parent, kind):
-        net("Avalonia.Threading").Dispatcher.UIThread.RunJobs()
-        children = net("Avalonia.LogicalTree").LogicalExtensions.GetLogicalChildren
-        return [found for found in descendants(parent, children) if isinstance(found, kind)]
-
-    texts = [block.Text for block in shown(results, controls.TextBlock)]
+    editor = Avalonia(dwsim, column)
+    texts = editor.texts(editor.results)
     duty = texts[texts.index("Reboiler duty") + 1 :][:2]
     assert (float(duty[0]), duty[1]) == (
         pytest.approx(column.result()["reboiler_duty"] / 1e3, rel=1e-4),
         "kW",
     )
     assert any(text.startswith("LPG: ") for text in texts)
-    buttons = [button.Content for button in shown(results, controls.Button)]
+    buttons = list(editor.buttons(editor.results))
     assert buttons[:4] == ["Plots", "Tables", "Open report", "Save workbook"]
-    next(box for box in shown(panel, controls.TextBox) if box.Text == "20").Text = "22"
-    assert ["not been solved" in block.Text for block in shown(results, controls.TextBlock)] == [True]
+    next(box for box in editor.shown(editor.properties, editor.kinds.TextBox) if box.Text == "20").Text = "22"
+    assert ["not been solved" in text for text in editor.texts(editor.results)] == [True]
 
 
 def test_the_hover_table_alone_is_given_labels(dwsim, column):
