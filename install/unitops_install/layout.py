@@ -6,6 +6,7 @@ from typing import NamedTuple
 Point = tuple[float, float]
 
 _LEAST_STEP, _GAP_X, _GAP_Y = 60.0, 40.0, 40.0
+_DUTY_LEAD = 16.0
 _LETTER_WIDTH = 5.5  # of a label
 
 
@@ -86,12 +87,17 @@ def middles(shapes: Mapping[str, Shape], corner: Point) -> dict[str, Point]:
     whole = stacked([key for key in children.get(None, []) if key not in hung])
     top = min((extent[0] for extent in whole.extents.values()), default=0.0)
     levels = _apart(shapes, depths, whole.lowered(corner[1] - top).levels)
+    bent = {key for key in shapes if len(upstream[key]) == 1 and levels[upstream[key][0]] != levels[key]}
     across, left = {}, corner[0]
     for layer in sorted(set(depths.values())):
         held = [shape for key, shape in shapes.items() if depths[key] == layer]
         width = max(_LEAST_STEP, *(max(_LETTER_WIDTH * len(s.label), s.width + _GAP_X) for s in held))
+        if any(depths[key] == layer for key in bent):  # its line turns half way, and must clear its label
+            left += width / 2
         across[layer], left = left + width / 2, left + width
-    return {key: (across[depths[key]], levels[key]) for key in shapes}
+    # A duty is the outermost of a fan. Its line turns first, and so does not run into its neighbour's.
+    nearer = {key: _DUTY_LEAD * (shapes[key].is_duty and key in bent) for key in shapes}
+    return {key: (across[depths[key]] - nearer[key], levels[key]) for key in shapes}
 
 
 def _apart(

@@ -39,6 +39,16 @@ def test_nothing_overlaps_flow_runs_to_the_right_and_outlets_keep_their_order(se
         assert at[key][1] - shape.height / 2 >= 200 - 1e-9
 
 
+def test_a_line_that_turns_half_way_clears_its_label_and_a_dutys_line_turns_first():
+    label = "Deethanizer condenser"  # about 105 pixels in DWSIM's font
+    shapes = {"column": Shape("T", 54, 120), "duty": Shape(label, 20, 20, ["column"], -1, is_duty=True)}
+    shapes |= {name: Shape(name, 20, 20, ["column"], rank) for rank, name in enumerate(("top", "bottom"))}
+    at = middles(shapes, (0, 0))
+    turns = {key: (at["column"][0] + 27 + at[key][0] - 10) / 2 for key in ("duty", "top")}
+    assert turns["duty"] < at["duty"][0] - 105 / 2
+    assert turns["duty"] < turns["top"] - 5
+
+
 def test_a_loop_that_no_recycle_block_cuts_is_drawn_all_the_same():
     loop = {name: Shape(name, 20, 20, [before]) for before, name in itertools.pairwise("abca")}
     assert len(set(middles(loop, (0, 0)).values())) == 3

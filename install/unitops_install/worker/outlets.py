@@ -1,6 +1,7 @@
 """The button that gives a unit its outlet streams."""
 
 import math
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
@@ -14,6 +15,7 @@ from unitops_install.worker.sheet_plan import ENERGY, MATERIAL, Plan
 
 _REACH = 250.0  # within which DWSIM connects a free stream to a unit of its own that is dropped
 _DISTANCE, _PITCH, _GAP = 90.0, 60.0, 20.0
+_NARROW_FAN = 4  # outlets, whose lines stay apart by themselves
 
 
 def offer(request: Message, settings: Settings) -> Message | None:
@@ -37,10 +39,19 @@ def add(request: Message, host: Host) -> Message:
 def add_outlets(plan: Plan, unit: str, unit_type: str, slots: list[Slot]) -> list[str]:
     added = []
     for slot in slots:
-        tag = f"{plan.tags[unit]} {slot.label.lower()}".removesuffix(" energy")
+        tag = f"{plan.tags[unit]} {stream_name(slot.label)}"
         added.append(plan.add(tag, ENERGY if slot.port.is_energy else MATERIAL, unit))
         plan.attach(unit, slot.name, added[-1], unit_type)
     return added
+
+
+def stream_name(label: str) -> str:
+    """For the stream on a port. A duty goes by the name of its exchanger.
+
+    >>> stream_name("Reboiler energy"), stream_name("Net energy")
+    ('reboiler', 'net energy')
+    """
+    return re.sub(r"(?<=er) energy$", "", label.lower())
 
 
 def place_outlets(plan: Plan, unit: str, unit_type: str, streams: list[str]) -> None:
@@ -50,8 +61,11 @@ def place_outlets(plan: Plan, unit: str, unit_type: str, streams: list[str]) -> 
     order = [attached[slot] for slot in sorted(leaving, key=lambda slot: rank_of(unit_type, slot))]
     box = plan.boxes[unit]
     for stream in streams:
-        y = box.middle[1] + _PITCH * (order.index(stream) - (len(order) - 1) / 2)
-        plan.move(stream, (box.x + box.width + _DISTANCE, y))
+        place = order.index(stream)
+        y = box.middle[1] + _PITCH * (place - (len(order) - 1) / 2)
+        # A line turns half way, so the outer ones of a wide fan stand nearer, or they would run together.
+        from_edge = min(place, len(order) - 1 - place) * (len(order) > _NARROW_FAN)
+        plan.move(stream, (box.x + box.width + _DISTANCE + _GAP * from_edge, y))
     for stream in streams:
         plan.move_clear(stream, (_PITCH, 0.0), _GAP)
 

@@ -177,6 +177,7 @@ def _products(result: SavedResult, system: UnitSystem, most: int) -> Iterator[tu
             quantity_text(numbers[label], cells[label].dimension, system.unit)
             for label in ("Flow", "Temperature", "Pressure")
         ]
+        state.append(_phase(numbers["Vapour fraction"]))
         fractions = {n.removeprefix(FRACTION_OF): z for n, z in numbers.items() if n.startswith(FRACTION_OF)}
         main: dict[str, float] = {}
         for name in sorted(fractions, key=lambda name: -fractions[name])[:most]:
@@ -184,6 +185,16 @@ def _products(result: SavedResult, system: UnitSystem, most: int) -> Iterator[tu
                 main[name] = fractions[name]
         purity = ", ".join(f"{_percent(z)} mol% {printable(name)}" for name, z in main.items())
         yield printable(heading.label), ", ".join(state), purity
+
+
+def _phase(vapor_fraction: float) -> str:
+    """Whether a product can be pumped is not plain from its temperature and pressure.
+
+    >>> [_phase(fraction) for fraction in (0.0, 0.4168, 1.0)]
+    ['liquid', '41.7% vapour', 'vapour']
+    """
+    percent = round(100 * vapor_fraction, 1)
+    return {0.0: "liquid", 100.0: "vapour"}.get(percent, f"{percent:g}% vapour")
 
 
 def _percent(fraction: float) -> str:

@@ -7,7 +7,7 @@ from unitops_install import layout
 from unitops_install.palette import rank_of
 from unitops_install.slots import in_words
 from unitops_install.worker.actions import solved
-from unitops_install.worker.outlets import place_outlets
+from unitops_install.worker.outlets import place_outlets, stream_name
 from unitops_install.worker.protocol import Host, Message
 from unitops_install.worker.rigorous_designs import Network, slot_of
 from unitops_install.worker.settings import Settings, read_saved
@@ -122,7 +122,7 @@ class _Drawing:
         if slot is None:
             return plan.add(self._prefix + name, kind, self._design)
         if slot not in self.streams:
-            return plan.add(self._prefix + in_words(slot).lower().removesuffix(" energy"), kind, self._design)
+            return plan.add(self._prefix + stream_name(in_words(slot)), kind, self._design)
         self.used.add(slot)
         stream = self.streams[slot]
         if self._takes_streams:

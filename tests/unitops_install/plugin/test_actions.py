@@ -6,6 +6,7 @@ import pytest
 
 from thermo_adapters.errors import InputError
 from unitops_install.palette import key_of
+from unitops_install.runtime import net
 from unitops_install.scripting import DwsimFlowsheet, editing, own_units
 from unitops_install.worker.sheet_plan import MATERIAL, Plan
 
@@ -50,6 +51,29 @@ def test_a_unit_that_is_not_filled_in_yet_gets_its_outlets_under_names_that_are_
     sheet.add_stream("S product 1")
     editing.press(dropped(sheet, "sequencer", "S", x=900), "outlets")
     assert set(sheet.streams) == {"feed", "S product 1", "S product 1 (2)", "S product 2"}
+
+
+def test_the_outlets_of_a_wide_fan_turn_at_different_places_and_keep_a_name_that_can_be_read(sheet):
+    unit = dropped(sheet, "sequencer", "S")
+    products = '{"objective": "operating_cost", "products": [{}, {}, {}, {}]}'
+    unit.SetPropertyValue("Parameters", products, None)
+    editing.press(unit, "outlets")
+    plan = Plan(editing.describe(sheet.native))
+    x = {tag: plan.boxes[key].x for key, tag in plan.tags.items()}
+    assert x["S product 1"] < x["S product 2"] < x["S product 3"] > x["S product 4"] > x["S net energy"]
+
+
+def test_a_stop_that_came_outside_a_solve_does_not_end_a_later_button(sheet):
+    column, settings = dropped(sheet, "column"), net("DWSIM.GlobalSettings").Settings
+    editing.press(column, "outlets")
+    sheet.solve()
+    settings.TaskCancellationTokenSource = net("System.Threading").CancellationTokenSource()
+    settings.CalculatorStopRequested = True  # as DWSIM's stop button does
+    settings.TaskCancellationTokenSource.Cancel()
+    assert editing.press(column, "report")["file"]["name"] == "T.html"
+    # The report may be done before the stop is looked for.
+    assert not settings.CalculatorStopRequested
+    assert not settings.TaskCancellationTokenSource.IsCancellationRequested
 
 
 def test_undo_leaves_the_sheet_as_it_was(sheet):

@@ -65,6 +65,10 @@ def test_the_first_screen_has_the_duties_the_purities_and_the_convergence():
     assert re.match(r"The column converged in \d+ iterations", remarks[0])
     z, compounds = unit["outlets"]["top"]["z"], unit["sent_by_dwsim"]["package"]["compounds"]
     top = next(text for text in remarks if text.startswith(f"S{unit['connected'].index('top') + 1}:"))
+    bottom = next(text for text in remarks if text.startswith(f"S{unit['connected'].index('bottom') + 1}:"))
+    assert ", liquid\n" in bottom
+    draw = next(text for text in remarks if text.startswith("S4:"))  # of a tray that is not at equilibrium
+    assert f", {unit['outlets']['side_draws[0]']['vapor_fraction']:.1%} vapour\n" in draw
     percent, name = re.search(r"\n([\d.]+) mol% ([^,]+)", top).groups()
     assert (float(percent), name) == (pytest.approx(100 * max(z), abs=0.01), compounds[np.argmax(z)]["name"])
 
