@@ -6,6 +6,7 @@ import signal
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Future
 from contextlib import contextmanager
@@ -20,7 +21,7 @@ _CONNECT_SECONDS = 10
 _WORKER_WAIT_SECONDS = 60
 _ENVIRONMENT = {
     **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"),
-    # loky restarts a process that has grown by 300 MB, and warns. Loading DWSIM or compiling takes more.
+    # loky restarts a process that has grown by 300 MB. Loading DWSIM or compiling takes more.
     "LOKY_MAX_MEMORY_LEAK_SIZE": "4e9",
 }
 
@@ -62,6 +63,8 @@ class LocalWorkers:
 
         if sys.platform != "win32":
             resource_tracker.ensure_running()  # its start would lift the block that `submit` sets
+        # A restart between two batches loses nothing, so it is no news to the user.
+        warnings.filterwarnings("ignore", "A worker (was restarted|stopped) while some jobs", module="loky")
         self._pool = loky.ProcessPoolExecutor(
             self._count, initializer=_follow, initargs=(os.getpid(),), env=_ENVIRONMENT
         )
