@@ -36,6 +36,14 @@ def drawn(package, mixture, murphree=1.0, top=None):
     return sheet, column
 
 
+def liquid_enthalpy(sheet, column):
+    """Of the feed, by the column's package, in kJ/kg."""
+    package, feed = concrete(column.PropertyPackage), sheet.streams["feed"]
+    package.CurrentMaterialStream, states = feed.native, net("DWSIM.Thermodynamics.PropertyPackages").State
+    z = feed.native.GetOverallComposition()
+    return package.DW_CalcEnthalpy(z, feed.temperature, feed.pressure, states.Liquid)
+
+
 def by_dwsim(sheet, column):
     """K x on each stage, and the largest imbalance of a tray's energy over the reboiler's duty."""
     package, feed = concrete(column.PropertyPackage), sheet.streams["feed"].native
@@ -52,7 +60,7 @@ def by_dwsim(sheet, column):
         for flow, z, state in ((L, x, states.Liquid), (V, y, states.Vapor))
     )
     imbalance = down[:-2] + up[2:] - down[1:-1] - up[1:-1]
-    imbalance[5] += feed.GetMassEnthalpy() * feed.GetMassFlow()
+    imbalance[5] += liquid_enthalpy(sheet, column) * feed.GetMassFlow()
     return np.array(K) * x, np.abs(imbalance / column.ReboilerDuty).max()
 
 
@@ -73,6 +81,9 @@ def test_any_package_is_satisfied(package, mixture):
     sheet, column = drawn(package, mixture)
     sheet.solve()
     assert_satisfies_dwsim(sheet, column)
+    # Before version 10, a stream of Lee-Kesler-Plöcker or Chao-Seader has another enthalpy than a stage.
+    is_at_odds = abs(sheet.streams["feed"].native.GetMassEnthalpy() - liquid_enthalpy(sheet, column)) > 1
+    assert any("enthalpy than its package" in warning for warning in sheet.warnings) == is_at_odds
 
 
 @pytest.mark.parametrize("package", ACTIVITY_MODELS)

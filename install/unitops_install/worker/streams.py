@@ -49,12 +49,14 @@ class InletReader:
         is_one_phase = len(given["phases"]) == 1
         if is_one_phase and not held.flow:
             return held
-        if (
-            given.get("other_package")
-            and held.flow
-            and abs(gap := _gap(given)) > _NOTABLE * R * held.temperature
-        ):
-            return self._of_other_package(label or in_words(slot), given["other_package"], held, gap)
+        if held.flow and abs(gap := _gap(given)) > _NOTABLE * R * held.temperature:
+            if given.get("other_package"):
+                return self._of_other_package(label or in_words(slot), given["other_package"], held, gap)
+            self.warnings.append(
+                f"{label or in_words(slot)} holds {_more_or_less(gap * held.flow)} enthalpy than its package "
+                "gives the same phases in a unit. The latter is used, so DWSIM's own units and its energy "
+                "balances differ from ours by about that much."
+            )
         if (is_one_phase or self.for_builtin) and self._surrogate_agrees(given):
             return held
         stable = at_equilibrium(held)
@@ -78,8 +80,8 @@ class InletReader:
 
     def _of_other_package(self, label: str, package: str, held: Stream, gap: float) -> Stream:
         found = (
-            f'{label} has the property package "{package}", which gives it {abs(gap) * held.flow / KILO:.4g} '
-            f"kW {'more' if gap > 0 else 'less'} enthalpy than this unit's does."
+            f'{label} has the property package "{package}", which gives it {_more_or_less(gap * held.flow)} '
+            "enthalpy than this unit's does."
         )
         outcome = (
             "As in DWSIM's own solvers its own enthalpy is used, so the duties are out by that much."
@@ -125,6 +127,10 @@ class InletReader:
                 f"{in_words(slot)}: the property package gives no properties for this stream."
             )
         return held
+
+
+def _more_or_less(power: float) -> str:
+    return f"{abs(power) / KILO:.4g} kW {'more' if power > 0 else 'less'}"
 
 
 def _gap(given: Message) -> float:
