@@ -59,7 +59,7 @@ def summarize(survey: Survey) -> None:
     print(f"\nDisagreements over {AGREEMENT_KELVIN} K or {AGREEMENT_OF_DUTY:.0%} of duty: {len(apart)}")
     for name, comparison in apart.items():
         print(f"  {name}: {comparison.verdict}")
-    is_explained = all(c.caveats or any(a.faults for a in answers(c)) for c in apart.values())
+    is_explained = all(c.explanations or any(a.faults for a in answers(c)) for c in apart.values())
     print(f"Each is explained: {verdict(is_explained)}\n\nDWSIM's time over ours, where both answer:")
     for name, (_, target) in FAMILIES.items():
         timed = [(c, ratio) for c in columns.values() if family(c) == name and (ratio := time_ratio(c))]

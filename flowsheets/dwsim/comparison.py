@@ -14,7 +14,7 @@ from flowsheets.solve.result import plain
 from thermo_adapters.stream import Stream
 from unitops.columns.presentation import profile_plots
 from unitops.display import Cell, Diagram, Displayable, Heading, Plot, Series, Table
-from unitops.display.systems import DEFAULT_SYSTEM
+from unitops.display.systems import DEFAULT_SYSTEM, quantity_text
 from unitops.display.text import summary
 from unitops.mesh.problem import Profile
 from unitops.mesh.solution import Solution
@@ -151,12 +151,34 @@ class Comparison:
             away = "" if self.agrees or not other or other.faults else f", and is {gap} from DWSIM's"
             findings.append(f"ours fails the audit ({ours.faults}){away}")
         if ours and (ours.faults or (other and not self.agrees)):
-            findings += self.caveats
+            findings += self.explanations
         if bool(ours) != bool(other) and not findings:
             findings.append("ours solves it" if ours else "DWSIM solves it")
         names = {OURS: "ours", DWSIM: "DWSIM's"}
         findings += [f"{names[method]} fails: {cause.rstrip('.')}" for method, cause in self.failures.items()]
         return "; ".join(findings) + "."
+
+    @property
+    def explanations(self) -> list[str]:
+        """Why two answers that pass the audit could differ."""
+        if not (self.ours and self.other and self.other.audit) or self.other.faults or self.caveats:
+            return list(self.caveats)
+        gaps = np.array(
+            [
+                [
+                    product.flows[component] - flow
+                    for component, flow in self.ours.products[name].flows.items()
+                ]
+                for name, product in self.other.products.items()
+            ]
+        )
+        # Ours closes each balance, so what the gaps add up to is what DWSIM's products have too much.
+        if (excess := np.abs(gaps.sum(axis=0)).max()) < np.abs(gaps).max():
+            return []
+        return [
+            f"no product's flow differs by more than the {quantity_text(excess, 'molar_flow')} by which "
+            "DWSIM's miss a component's balance, and at a sharp split that is enough to move the profile"
+        ]
 
     @property
     def temperature_difference(self) -> float | None:
