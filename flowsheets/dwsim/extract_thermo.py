@@ -97,10 +97,14 @@ def _pairs(model: str, given: Message, names: Mapping[int, str]) -> dict[str, An
     rows = []
     for i, j in combinations(names, 2):
         row: dict[str, Any] = {"pair": [names[i], names[j]], "program": "DWSIM"}
-        for ends, terms in (("12", given["pairs"][i][j]), ("21", given["pairs"][j][i])):
-            energies = zip("ABC", [terms] if model == "Wilson" else terms, strict=False)
+        if model == "Wilson":
+            forth, back = [given["pairs"][i][j]], [given["pairs"][j][i]]
+        else:
+            forth, back = given["pairs"][i][j]
+        for ends, terms in (("12", forth), ("21", back)):
+            energies = zip("ABC", terms, strict=False)
             row |= {letter + ends: value for letter, value in energies if value or letter == "A"}
-        rows.append(row | ({"alpha12": given["pairs"][i][j][3]} if model == "NRTL" else {}))
+        rows.append(row | ({"alpha12": forth[3]} if model == "NRTL" else {}))
     if model != "UNIQUAC":
         return {model.lower(): rows}
     sizes = {name: [given["volumes"][i], given["areas"][i]] for i, name in names.items()}
