@@ -31,7 +31,7 @@ ADDING_A_UNIT = ROOT / "docs" / "adding-a-unit.md"
 FENCE = re.compile(
     r"(<!-- dwsim -->\s*)?^ *```(\w*)\n(?:# file: (\S+)\n)?(.*?)^ *```$", re.MULTILINE | re.DOTALL
 )
-NEEDS_MORE = re.compile(r"--in-dwsim|--scheduler")
+NEEDS_MORE = re.compile(r"--in-dwsim|--scheduler|^run \S+\.dwxmz")
 
 
 class Block(NamedTuple):

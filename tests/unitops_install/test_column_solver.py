@@ -7,6 +7,7 @@ import flowsheets
 from benchmarks.dwsim import demethanizer
 from benchmarks.validation.dwsim import COLUMNS
 from flowsheets.dwsim import builtin_column, equivalent
+from flowsheets.dwsim.builtin_answer import Stages
 from flowsheets.dwsim.builtin_specs import BuiltinSpec
 from thermo_adapters import PengRobinson
 from thermo_adapters.errors import InputError, NoSolutionError
@@ -89,7 +90,7 @@ def test_every_kind_of_dwsims_specs_leads_back_to_the_same_column():
     sheet, column, _ = drawn("aromatics")
     sheet.solve()
     top, bottom = (sheet.streams[name] for name in ("top", "bottom"))
-    duty, profile = column.ReboilerDuty, builtin_column.read_profile(column)
+    duty, profile = column.ReboilerDuty, Stages.of_column(column).profile
     benzene = bottom.flows["benzene"]
     reflux = BuiltinSpec("Stream_Ratio", 2.5)
     pairs = [
@@ -128,7 +129,7 @@ def test_dwsims_own_solver_gives_the_same_products_and_duties(name):
         sheet.solve()
         flows = [flow for product in solution.products for flow in sheet.streams[product].flows.values()]
         answers.append([column.CondenserDuty, column.ReboilerDuty, column.RefluxRatio, *flows])
-        builtin_column.start_from(column, builtin_column.read_profile(column))
+        builtin_column.start_from(column, Stages.of_column(column).profile)
     assert answers[0] == pytest.approx(answers[1], rel=0.005, abs=0.01)
 
 

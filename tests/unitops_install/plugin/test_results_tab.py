@@ -32,7 +32,7 @@ def descendants(control, children):
 
 class Classic:
     def __init__(self, dwsim, column):
-        if not (dwsim.folder / "WeifenLuo.WinFormsUI.Docking.dll").exists():
+        if dwsim.runtime == "coreclr" or not (dwsim.folder / "WeifenLuo.WinFormsUI.Docking.dll").exists():
             pytest.skip("this DWSIM has no classic interface")
         if sys.platform != "win32" and not os.environ.get("DISPLAY"):
             pytest.skip("Windows Forms needs a screen")
@@ -177,6 +177,10 @@ def test_the_hover_table_alone_is_given_labels(dwsim, column):
         net(f"{name}.GraphicObjects.Tables").FloatingTableGraphic(column.native, 0, 0),
         net("SkiaSharp"),
     )
+    try:
+        skia.SKPaint().MeasureText("T")
+    except net("System").MissingMethodException:
+        pytest.skip("this DWSIM's SkiaSharp was built for another .NET, and cannot set text")
     table.AdditionalInfo = net("System").Single(1.0)  # the zoom
     table.Draw(skia.SKCanvas(skia.SKBitmap(900, 600, False)))
     duty = float(column.native.GetPropertyValue("Reboiler duty ", None))

@@ -52,9 +52,13 @@ class HostInProcess:
             return list(
                 package.DW_CalcKvalue(doubles(call["x"]), doubles(call["x"]), call["T"], call["P"], "LV")
             )
-        rows, state = [], getattr(states, call["phase"].title())
-        for T, P, *x in np.frombuffer(base64.b64decode(call["points"])).reshape(-1, 4).tolist():
-            point = doubles(np.array(x)), T, P, state
+        points, rows = np.frombuffer(base64.b64decode(call["points"])), []
+        for first, state in ((0, states.Liquid), (2, states.Vapor)) if name == "stages" else ():
+            for T, P, *z in points.reshape(-1, 6).tolist():
+                point = doubles(z[first : first + 2]), T, P, state
+                rows.append([package.DW_CalcEnthalpy(*point), *package.DW_CalcFugCoeff(*point)])
+        for T, P, *x in points.reshape(-1, 4).tolist() if name == "properties" else ():
+            point = doubles(x), T, P, getattr(states, call["phase"].title())
             energies = package.DW_CalcEnthalpy(*point), package.DW_CalcEntropy(*point)
             rows.append([*energies, 0.0, *package.DW_CalcFugCoeff(*point)])
         return {"values": base64.b64encode(np.array(rows).tobytes()).decode(), "complaint": None}
