@@ -52,8 +52,18 @@ def _column(column):
     import column_solver
 
     objects, streams = column.FlowSheet.SimulationObjects, []
-    for connection in list(column.MaterialStreams.Values) + list(column.EnergyStreams.Values):
-        stream = objects[connection.StreamID] if objects.ContainsKey(connection.StreamID or "") else None
+    duties = list(column.EnergyStreams.Values)
+    listed = [duty.StreamID for duty in duties]
+    # An old file has the reboiler's stream on an outlet, and DWSIM forgets which it is when it calculates.
+    outlets = [link[1] for link in links_from(column.GraphicObject)]
+    forgotten = [key for key in outlets if objects[key].GraphicObject.IsEnergyStream and key not in listed]
+    for connection in list(column.MaterialStreams.Values) + duties:
+        key = connection.StreamID or ""
+        if not key and connection in duties:
+            if not forgotten:
+                continue
+            key = forgotten.pop()
+        stream = objects[key] if objects.ContainsKey(key) else None
         is_energy = stream is not None and stream.GraphicObject.IsEnergyStream
         streams.append(
             {

@@ -57,7 +57,7 @@ def convert(sheet: Message, key: str) -> Converted:
         is_energy = sheet["objects"][stream["id"]]["kind"] == ENERGY
         (energy if is_energy else material).setdefault(stream["role"], []).append(stream)
     reader = _UnitFeeds(model)
-    problem = read_problem(_with_feeds(column["request"]), model, reader)
+    problem = read_problem(_with_feeds(column["request"]), model, reader, has_real_feeds=False)
     (chain,), notes = problem.chains, list(reader.warnings)
     specs = list(_specs(problem, column["request"], material, notes))
     table = column_table(chain, specs, model.names)

@@ -45,7 +45,10 @@ def solve(request: Message, host: Host) -> Message:
     return output | {"inlets": reader.corrected, "warnings": warnings}
 
 
-def read_problem(request: Message, model: PropertyModel, reader: InletReader | None = None) -> ColumnProblem:
+def read_problem(
+    request: Message, model: PropertyModel, reader: InletReader | None = None, *, has_real_feeds: bool = True
+) -> ColumnProblem:
+    """With no real feeds, nothing is solved to choose a reflux ratio."""
     reader = reader or InletReader(model, for_builtin=True)
     pressure = np.array(request["pressures"], dtype=float)
     _require_stages(request, pressure.size)
@@ -82,7 +85,9 @@ def read_problem(request: Message, model: PropertyModel, reader: InletReader | N
         subcooling=request["subcooling"] if condenser == "total" else 0.0,
     )
     problem = ColumnProblem(model, [chain], specs)
-    return _with_reflux(problem, request, reader.warnings) if _has_two_flows(request) else problem
+    if not _has_two_flows(request):
+        return problem
+    return _with_reflux(problem, request, reader.warnings, has_real_feeds)
 
 
 def _has_two_flows(request: Message) -> bool:
@@ -91,13 +96,15 @@ def _has_two_flows(request: Message) -> bool:
     )
 
 
-def _with_reflux(problem: ColumnProblem, request: Message, warnings: list[str]) -> ColumnProblem:
+def _with_reflux(
+    problem: ColumnProblem, request: Message, warnings: list[str], may_try: bool
+) -> ColumnProblem:
     """DWSIM's solver keeps the bottom's flow too. Its reflux ratio is whatever its estimates left."""
     saved = float(request.get("reflux_ratio", 0.0))
     ratios = [ratio for ratio in (saved, *_OTHER_RATIOS) if 0 < ratio < math.inf]
     *others, _, bottom = problem.specs
     trials = [replace(problem, specs=[*others, Spec("reflux_ratio", ratio), bottom]) for ratio in ratios]
-    k = next((k for k, trial in enumerate(trials) if _solves_roughly(trial)), 0)
+    k = next((k for k, trial in enumerate(trials) if may_try and _solves_roughly(trial)), 0)
     ratio = f"the column's last, {saved:.6g}"
     if ratios[k] != saved:
         ratio = f"{ratios[k]:g}, since {ratio}, gives no solution"

@@ -159,3 +159,28 @@ def test_the_condensers_pressure_drop_is_kept(replace, tmp_path):
     assert replace(sheet)[0] == 0
     ours = DwsimFlowsheet.open(tmp_path / "copy.dwxmz").streams["T1 top"]
     assert (ours.pressure, ours.temperature) == pytest.approx((11e5, top), rel=1e-6)
+
+
+def test_two_product_flows_become_the_saved_reflux_ratio_even_where_the_flows_are_small(replace):
+    sheet = new_sheet()
+    column = add_splitter(sheet, "T1", bottom=0.6, flows={"propane": 0.4, "n-butane": 0.6}).native
+    column.SetCondenserSpec("Product Molar Flow Rate", 0.4, "mol/s", "")
+    column.RefluxRatio = 1.5
+    status, said = replace(sheet)
+    assert status == 0
+    assert "the reflux ratio is the column's last, 1.5." in said
+
+
+def test_a_reboilers_stream_on_an_outlet_is_kept_after_dwsim_has_forgotten_it(replace, tmp_path):
+    """Old files have it there."""
+    sheet = new_sheet()
+    column = add_splitter(sheet, "T1").native
+    steam = sheet.energy_streams["T1 steam"].native
+    sheet.native.DisconnectObjects(steam.GraphicObject, column.GraphicObject)
+    port = next(k for k, each in enumerate(column.GraphicObject.OutputConnectors) if not each.IsAttached)
+    column.GraphicObject.OutputConnectors[port].Type = steam.GraphicObject.InputConnectors[0].Type
+    sheet.native.ConnectObjects(column.GraphicObject, steam.GraphicObject, port, 0)
+    next(duty for duty in column.EnergyStreams.Values if duty.StreamID == steam.Name).StreamID = ""
+    assert replace(sheet)[0] == 0
+    copy = DwsimFlowsheet.open(tmp_path / "copy.dwxmz")
+    assert copy.energy_streams["T1 steam"].duty == pytest.approx(-copy.units["T1"].result()["reboiler_duty"])
