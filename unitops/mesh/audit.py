@@ -108,8 +108,10 @@ def liquid_of(
     """The liquid x, which is made of these phases, or else is one."""
     shares, parts = map(np.array, zip(*liquids or [Liquid(1.0, x)], strict=True))
     at = model.evaluate(np.full(len(parts), T), np.full(len(parts), P), parts, LIQUID)
-    present = parts.min(axis=0) > 1e-50 * x
-    mismatch = np.ptp(np.log(parts[:, present]) + at.ln_phi[:, present], axis=0).max()
+    present = parts > 1e-50 * x  # near 20 K no component need be in all the liquids
+    ln_f = np.log(np.where(present, parts, 1.0)) + at.ln_phi
+    highest, lowest = ln_f.max(0, where=present, initial=-np.inf), ln_f.min(0, where=present, initial=np.inf)
+    mismatch = (highest - lowest).max()
     check = Check(relative_imbalance(x + 1e-200, shares @ parts + 1e-200), 0.0, float(mismatch))
     return WholeLiquid(-np.log(shares @ np.exp(-at.ln_phi)), float(shares @ at.enthalpy), check)
 

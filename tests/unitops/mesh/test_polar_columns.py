@@ -14,9 +14,10 @@ from benchmarks.random_columns import (
     with_composition_specs,
     with_product_specs,
 )
-from thermo_adapters import NRTL, UNIFAC, Stream
+from thermo_adapters import NRTL, UNIFAC, PengRobinson, Stream
 from unitops.mesh import strategy
 from unitops.mesh.cascade import Cascade
+from unitops.mesh.problem import Chain, ColumnProblem, Spec, StageFeed
 from unitops.mesh.solver import solve_column
 
 
@@ -111,3 +112,16 @@ def test_liquids_that_are_hard_to_split_are_stable(seed, k):
     solution = solve_column(polar_column(seed, k))
     assert any(solution.liquids)
     assert max(*audit_with_thermo(solution), instability(solution)) < 1e-6
+
+
+def test_liquids_that_share_no_component_are_audited():
+    """Under hydrogen a total condenser runs near 20 K, where each liquid is all but pure."""
+    model = PengRobinson(["aniline", "hydrogen", "water"], default_kij=0)
+    feed = Stream(
+        model, flows={"aniline": 33.3, "hydrogen": 0.1, "water": 66.6}, pressure=1e5, temperature=300.0
+    )
+    chain = Chain(np.full(6, 1e5), "total", True, [StageFeed.of(feed, 3)])
+    specs = [Spec("reflux_ratio", 1.0), Spec("flow", 56.0, "top")]
+    solution = solve_column(ColumnProblem(model, [chain], specs))
+    assert solution.profiles[0].temperature[0] == pytest.approx(20.3, abs=0.3)  # where hydrogen boils
+    assert solution.check.equilibrium < 1e-6
