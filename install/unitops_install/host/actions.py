@@ -91,7 +91,7 @@ class Actions(object):
             self.message = ""
         if self.message:
             self.shown.Start()
-        return self.message if tab == self.tab else ""
+        return self.message if tab == self.tab or self.is_busy else ""  # no button of either tab works then
 
     def add_to(self, panel):
         controls, lists = [], set()

@@ -61,7 +61,7 @@ def hover(request: Message, host: Host) -> Message:
     if request["result"]:
         result = SavedResult.read(request)
         rows += [row for table in result.tables[:1] if _is_list(table) for row in _figures(table, system)]
-        rows += [[name, purity, ""] for name, _, purity in _products(result, system, most=1)]
+        rows += [[name, purity, ""] for name, *_, purity in _products(result, system, most=1)]
     else:
         rows.append(["Result", "not solved", ""])
     settings = [entry for entry in entered(request) if not entry.is_folded]
@@ -112,7 +112,8 @@ def chart_names(plots: Sequence[Plot | Diagram]) -> list[str]:
 def checked(result: SavedResult) -> str:
     if result.check is None:
         return ""
-    return f"Checked after solving: the largest relative residual is {max(result.check):.0e}."
+    largest = f"{max(result.check):.0e}" if any(result.check) else "0"
+    return f"Checked after solving: the largest relative residual is {largest}."
 
 
 def _source(result: SavedResult) -> str:
@@ -132,8 +133,8 @@ def _first_screen(result: SavedResult, system: UnitSystem) -> Iterator[tuple[str
             yield "remark", printable(figures.note)
     if products := list(_products(result, system, _MAIN_COMPONENTS)):
         yield "heading", "Products and purities"
-        for name, state, purity in products:
-            yield "remark", f"{name}: {state}\n{purity}".strip()
+        for name, state, phase, purity in products:
+            yield "remark", f"{name}: {state}\n{phase}, {purity}" if phase else f"{name}: {state}"
     yield from warnings if are_long else ()
     for table in tables[:_FIRST_TABLES]:
         if len(table.rows) <= _FIRST_ROWS:
@@ -163,38 +164,37 @@ def _narrow_table(table: Table, system: UnitSystem) -> Iterator[tuple[str, objec
     yield "table", shown | columns | {"rows": [[row[k] for k in order] for row in shown["rows"]]}
 
 
-def _products(result: SavedResult, system: UnitSystem, most: int) -> Iterator[tuple[str, str, str]]:
-    """Each product's name, its state, and its largest components."""
+def _products(result: SavedResult, system: UnitSystem, most: int) -> Iterator[tuple[str, str, str, str]]:
+    """Each product's name, its state, its phase and its largest components."""
     if result.products is None:
         return
     for k, heading in enumerate(result.products.headings[1:], 1):
         cells = {str(row[0]): cell for row in result.products.rows if isinstance(cell := row[k], Value)}
         numbers = {label: cell.number or 0.0 for label, cell in cells.items()}
         if not numbers["Flow"]:
-            yield printable(heading.label), "no flow", ""
+            yield printable(heading.label), "no flow", "", ""
             continue
         state = [
             quantity_text(numbers[label], cells[label].dimension, system.unit)
             for label in ("Flow", "Temperature", "Pressure")
         ]
-        state.append(_phase(numbers["Vapour fraction"]))
         fractions = {n.removeprefix(FRACTION_OF): z for n, z in numbers.items() if n.startswith(FRACTION_OF)}
         main: dict[str, float] = {}
         for name in sorted(fractions, key=lambda name: -fractions[name])[:most]:
             if sum(main.values()) < _MAIN_SHARE:
                 main[name] = fractions[name]
         purity = ", ".join(f"{_percent(z)} mol% {printable(name)}" for name, z in main.items())
-        yield printable(heading.label), ", ".join(state), purity
+        yield printable(heading.label), ", ".join(state), _phase(numbers["Vapour fraction"]), purity
 
 
 def _phase(vapor_fraction: float) -> str:
     """Whether a product can be pumped is not plain from its temperature and pressure.
 
     >>> [_phase(fraction) for fraction in (0.0, 0.4168, 1.0)]
-    ['liquid', '41.7% vapour', 'vapour']
+    ['Liquid', '41.7% vapour', 'Vapour']
     """
     percent = round(100 * vapor_fraction, 1)
-    return {0.0: "liquid", 100.0: "vapour"}.get(percent, f"{percent:g}% vapour")
+    return {0.0: "Liquid", 100.0: "Vapour"}.get(percent, f"{percent:g}% vapour")
 
 
 def _percent(fraction: float) -> str:

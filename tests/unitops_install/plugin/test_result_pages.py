@@ -66,11 +66,17 @@ def test_the_first_screen_has_the_duties_the_purities_and_the_convergence():
     z, compounds = unit["outlets"]["top"]["z"], unit["sent_by_dwsim"]["package"]["compounds"]
     top = next(text for text in remarks if text.startswith(f"S{unit['connected'].index('top') + 1}:"))
     bottom = next(text for text in remarks if text.startswith(f"S{unit['connected'].index('bottom') + 1}:"))
-    assert ", liquid\n" in bottom
+    assert "\nLiquid, " in bottom
     draw = next(text for text in remarks if text.startswith("S4:"))  # of a tray that is not at equilibrium
-    assert f", {unit['outlets']['side_draws[0]']['vapor_fraction']:.1%} vapour\n" in draw
-    percent, name = re.search(r"\n([\d.]+) mol% ([^,]+)", top).groups()
+    assert f"\n{unit['outlets']['side_draws[0]']['vapor_fraction']:.1%} vapour, " in draw
+    percent, name = re.search(r"\nLiquid, ([\d.]+) mol% ([^,]+)", top).groups()
     assert (float(percent), name) == (pytest.approx(100 * max(z), abs=0.01), compounds[np.argmax(z)]["name"])
+
+
+def test_a_residual_of_nothing_is_written_plainly():
+    whole = json.loads(solved("column"))
+    whole["values"]["check"] = dict.fromkeys(whole["values"]["check"], 0.0)
+    assert "residual is 0." in about("column", "report", json.dumps(whole))["text"]
 
 
 def test_long_warnings_stand_below_the_answer_and_are_announced_above_it():
