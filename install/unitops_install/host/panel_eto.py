@@ -4,14 +4,39 @@ import clr
 clr.AddReference("Eto")
 clr.AddReference("DWSIM.ExtensionMethods.Eto")
 
+import window_thread
 from DWSIM.GlobalSettings import Settings
 from DWSIM.UI.Shared import Common
 from Eto import Forms
 from Eto.Drawing import Size
-from System import Action, Environment, Uri
+from System import Action, Environment, Object, Uri
 from System.Collections.Generic import List
+from System.Runtime.CompilerServices import ConditionalWeakTable
+from System.Threading import Thread
 
 _BOX_WIDTH = 110  # beside a long label DWSIM's own width runs out of the panel
+
+_confined = ConditionalWeakTable[Object, Object]()  # by flowsheet
+
+
+def _later(action):
+    Forms.Application.Instance.AsyncInvoke(Action(action))
+
+
+def confine_editors(flowsheet):
+    """DWSIM rebuilds its open editors on the solver's thread after each pass of a recycle.
+
+    That leaves GTK's tabs blank, or ends the program. This moves it to the window's thread, which calls.
+    """
+    update, own = getattr(flowsheet, "UpdateEditorPanels", None), Thread.CurrentThread.ManagedThreadId
+
+    def confine(key):
+        call = window_thread.confined(update, lambda: Thread.CurrentThread.ManagedThreadId != own, _later)
+        flowsheet.UpdateEditorPanels = Action(call)
+        return True
+
+    if update is not None:
+        _confined.GetValue(flowsheet, confine)
 
 
 class Panel(object):
@@ -27,7 +52,7 @@ class Panel(object):
         self.holder.Content = self.rows
 
     def later(self, action):
-        Forms.Application.Instance.AsyncInvoke(Action(action))
+        _later(action)
 
     def show_results(self, results):
         import result_eto

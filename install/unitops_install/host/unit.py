@@ -15,7 +15,6 @@ from DWSIM.Interfaces.Enums import PropertyType
 from System import Array, Convert, Double, Object, String
 from System.Collections.Generic import List
 from System.Runtime.CompilerServices import ConditionalWeakTable
-from System.Threading import Thread
 from System.Xml.Linq import XElement, XName
 
 # The saved state: JSON texts that only the worker writes. Each holds its own format version.
@@ -339,12 +338,10 @@ class Unit(object):
 
         if "Avalonia" in type(container).__name__:
             from panel_avalonia import Panel
-        elif Settings.CalculatorBusy and Thread.CurrentThread.IsBackground:
-            # DWSIM 8 rebuilds editors on the solver's thread after each pass of a recycle, and once more
-            # at the end. To work on widgets from both threads leaves GTK's tabs blank for good.
-            return
         else:
-            from panel_eto import Panel
+            from panel_eto import Panel, confine_editors
+
+            confine_editors(self.target.FlowSheet)
         editor.Editor(self, Panel(container)).show()
 
     def DisplayEditForm(self):
