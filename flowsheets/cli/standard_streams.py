@@ -1,6 +1,7 @@
 """Standard output and error, on which a full disk or a closed pipe does not stop the command's other work."""
 
 import contextlib
+import errno
 import io
 import os
 import sys
@@ -64,8 +65,9 @@ class StandardStreams:
         """Raises if results were lost. Lost progress notes are no failure."""
         self._output.flush()
         if (fault := self._output.fault) is not None:
-            cause = "the program that read it has ended" if isinstance(fault, BrokenPipeError) else None
-            raise UnitOpsError(f"Standard output cannot be written: {cause or os_cause(fault)}.")
+            is_closed = fault.errno == errno.EPIPE or (sys.platform, fault.errno) == ("win32", errno.EINVAL)
+            cause = "the program that read it has ended" if is_closed else os_cause(fault)
+            raise UnitOpsError(f"Standard output cannot be written: {cause}.")
 
     def fail(self, error: UnitOpsError, as_json: bool) -> int:
         """Reports the error, and gives its exit status. Standard output never gets a second JSON document."""
