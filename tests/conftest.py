@@ -10,6 +10,7 @@ from thermo_adapters.errors import CheckError, DwsimError
 from unitops_install.locate import PATH_VARIABLE, find_dwsim
 
 os.environ.setdefault("UNITOPS_COMPILE", "now")  # for the processes that tests start, too
+os.environ.setdefault("MPLBACKEND", "agg")  # no test opens a window
 
 
 def pytest_runtest_setup(item):
