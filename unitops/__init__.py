@@ -10,6 +10,7 @@ _PUBLIC = {
     "columns.designed": ["DesignedColumn", "DesignedColumnResult"],
     "columns.rigorous.parameters": ["Feed", "SideDraw", "StageHeater"],
     "columns.rigorous.result": ["ColumnResult"],
+    "columns.rigorous.side_equipment": ["PumpAround", "SideRectifier", "SideStripper"],
     "columns.rigorous.specs": [
         "BoilupRatio",
         "ComponentFlow",

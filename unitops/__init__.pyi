@@ -17,6 +17,9 @@ from unitops.columns.rigorous.parameters import Feed as _Feed
 from unitops.columns.rigorous.parameters import SideDraw as _SideDraw
 from unitops.columns.rigorous.parameters import StageHeater as _StageHeater
 from unitops.columns.rigorous.result import ColumnResult as ColumnResult
+from unitops.columns.rigorous.side_equipment import PumpAround as _PumpAround
+from unitops.columns.rigorous.side_equipment import SideRectifier as _SideRectifier
+from unitops.columns.rigorous.side_equipment import SideStripper as _SideStripper
 from unitops.columns.rigorous.specs import BoilupRatio as _BoilupRatio
 from unitops.columns.rigorous.specs import ColumnSpec as _ColumnSpec
 from unitops.columns.rigorous.specs import ComponentFlow as _ComponentFlow
@@ -159,11 +162,14 @@ class Column(_Column):
         heaters: Side reboilers and coolers
         side_draws: Side draws
         murphree: Vapour efficiency of the trays, or a list with one for each stage or each tray
-        specs: One for a condenser, one for a reboiler, and one for each side draw without a flow
+        specs: One for each condenser, reboiler and draw that its own keys leave free
         subcooling: How far a total condenser cools its liquid below the bubble point
         decant: Part the condenser's two liquids, the denser to `heavy_liquid`. Naming that sets it
         refluxed_liquid: Which of a decanter's liquids is the reflux. All of the other is drawn
         reflux_all: Return all of that liquid, so that the condenser takes no spec
+        pump_arounds: Pump-arounds
+        side_strippers: Side strippers
+        side_rectifiers: Side rectifiers
         sizing_method: Gives a tower's diameter: Fair's flooding, or the top vapour's velocity of Li et
             al.
         tray_spacing: For the flooding velocity and the height
@@ -189,6 +195,9 @@ class Column(_Column):
         decant: bool = ...,
         refluxed_liquid: Literal["light", "heavy"] = ...,
         reflux_all: bool = ...,
+        pump_arounds: Iterable[_PumpAround | Mapping[str, Any] | str] = ...,
+        side_strippers: Iterable[_SideStripper | Mapping[str, Any] | _Stream | str] = ...,
+        side_rectifiers: Iterable[_SideRectifier | Mapping[str, Any] | str] = ...,
         sizing_method: Literal["flooding", "vapor_velocity"] = ...,
         tray_spacing: Quantity = ...,
         flood_fraction: Quantity = ...,
@@ -279,15 +288,19 @@ class ComponentFlow(_ComponentFlow):
         product: The product
         value: Its flow
         side_draw: Which side draw, from 1, if there are several
+        side_stripper: Which one, from 1, if there are several
+        side_rectifier: Which one, from 1, if there are several
     """
 
     def __init__(
         self,
         component: str | Iterable[str],
-        product: Literal["top", "bottom", "side_draw", "heavy_liquid"],
+        product: Literal["top", "bottom", "side_draw", "heavy_liquid", "side_stripper", "side_rectifier"],
         value: Quantity,
         *,
         side_draw: WholeNumber | None = ...,
+        side_stripper: WholeNumber | None = ...,
+        side_rectifier: WholeNumber | None = ...,
     ) -> None: ...
 
 class ComponentRatio(_ComponentRatio):
@@ -299,6 +312,8 @@ class ComponentRatio(_ComponentRatio):
         product: The product
         value: Ratio
         side_draw: Which side draw, from 1, if there are several
+        side_stripper: Which one, from 1, if there are several
+        side_rectifier: Which one, from 1, if there are several
         basis: How the two are measured
     """
 
@@ -306,10 +321,12 @@ class ComponentRatio(_ComponentRatio):
         self,
         component: str | Iterable[str],
         to: str | Iterable[str],
-        product: Literal["top", "bottom", "side_draw", "heavy_liquid"],
+        product: Literal["top", "bottom", "side_draw", "heavy_liquid", "side_stripper", "side_rectifier"],
         value: Quantity,
         *,
         side_draw: WholeNumber | None = ...,
+        side_stripper: WholeNumber | None = ...,
+        side_rectifier: WholeNumber | None = ...,
         basis: Literal["mole", "mass", "liquid_volume"] = ...,
     ) -> None: ...
 
@@ -691,15 +708,19 @@ class LiquidVolumeFraction(_LiquidVolumeFraction):
         product: The product
         value: Liquid-volume fraction
         side_draw: Which side draw, from 1, if there are several
+        side_stripper: Which one, from 1, if there are several
+        side_rectifier: Which one, from 1, if there are several
     """
 
     def __init__(
         self,
         component: str | Iterable[str],
-        product: Literal["top", "bottom", "side_draw", "heavy_liquid"],
+        product: Literal["top", "bottom", "side_draw", "heavy_liquid", "side_stripper", "side_rectifier"],
         value: Quantity,
         *,
         side_draw: WholeNumber | None = ...,
+        side_stripper: WholeNumber | None = ...,
+        side_rectifier: WholeNumber | None = ...,
     ) -> None: ...
 
 class MassFraction(_MassFraction):
@@ -710,15 +731,19 @@ class MassFraction(_MassFraction):
         product: The product
         value: Mass fraction
         side_draw: Which side draw, from 1, if there are several
+        side_stripper: Which one, from 1, if there are several
+        side_rectifier: Which one, from 1, if there are several
     """
 
     def __init__(
         self,
         component: str | Iterable[str],
-        product: Literal["top", "bottom", "side_draw", "heavy_liquid"],
+        product: Literal["top", "bottom", "side_draw", "heavy_liquid", "side_stripper", "side_rectifier"],
         value: Quantity,
         *,
         side_draw: WholeNumber | None = ...,
+        side_stripper: WholeNumber | None = ...,
+        side_rectifier: WholeNumber | None = ...,
     ) -> None: ...
 
 class Mixer(_Mixer):
@@ -746,15 +771,19 @@ class MoleFraction(_MoleFraction):
         product: The product
         value: Mole fraction
         side_draw: Which side draw, from 1, if there are several
+        side_stripper: Which one, from 1, if there are several
+        side_rectifier: Which one, from 1, if there are several
     """
 
     def __init__(
         self,
         component: str | Iterable[str],
-        product: Literal["top", "bottom", "side_draw", "heavy_liquid"],
+        product: Literal["top", "bottom", "side_draw", "heavy_liquid", "side_stripper", "side_rectifier"],
         value: Quantity,
         *,
         side_draw: WholeNumber | None = ...,
+        side_stripper: WholeNumber | None = ...,
+        side_rectifier: WholeNumber | None = ...,
     ) -> None: ...
 
 class MtoReactor(_MtoReactor):
@@ -813,14 +842,18 @@ class ProductFlow(_ProductFlow):
         product: The product
         value: Its flow
         side_draw: Which side draw, from 1, if there are several
+        side_stripper: Which one, from 1, if there are several
+        side_rectifier: Which one, from 1, if there are several
     """
 
     def __init__(
         self,
-        product: Literal["top", "bottom", "side_draw", "heavy_liquid"],
+        product: Literal["top", "bottom", "side_draw", "heavy_liquid", "side_stripper", "side_rectifier"],
         value: Quantity,
         *,
         side_draw: WholeNumber | None = ...,
+        side_stripper: WholeNumber | None = ...,
+        side_rectifier: WholeNumber | None = ...,
     ) -> None: ...
 
 class Pump(_Pump):
@@ -842,6 +875,27 @@ class Pump(_Pump):
         energy: str | None = ...,
     ) -> None: ...
 
+class PumpAround(_PumpAround):
+    """Liquid that is drawn from a stage, cooled or heated, and returned to another.
+
+    Args:
+        from_stage: Stage that the liquid leaves
+        to_stage: Tray that it returns to
+        flow: Its flow, molar or mass
+        duty: Heat into the liquid, so a cooler's is below zero
+        temperature: Of the returned liquid, in place of `duty`
+    """
+
+    def __init__(
+        self,
+        from_stage: WholeNumber,
+        to_stage: WholeNumber,
+        flow: Quantity,
+        duty: Quantity | None = ...,
+        *,
+        temperature: Quantity | None = ...,
+    ) -> None: ...
+
 class ReboilerDuty(_ReboilerDuty):
     """Heat into the reboiler.
 
@@ -859,15 +913,19 @@ class Recovery(_Recovery):
         product: The product
         value: Recovery
         side_draw: Which side draw, from 1, if there are several
+        side_stripper: Which one, from 1, if there are several
+        side_rectifier: Which one, from 1, if there are several
     """
 
     def __init__(
         self,
         component: str | Iterable[str],
-        product: Literal["top", "bottom", "side_draw", "heavy_liquid"],
+        product: Literal["top", "bottom", "side_draw", "heavy_liquid", "side_stripper", "side_rectifier"],
         value: Quantity,
         *,
         side_draw: WholeNumber | None = ...,
+        side_stripper: WholeNumber | None = ...,
+        side_rectifier: WholeNumber | None = ...,
     ) -> None: ...
 
 class RefluxRatio(_RefluxRatio):
@@ -1053,6 +1111,80 @@ class SideHeater(_SideHeater):
         duty: Quantity | None = ...,
     ) -> None: ...
 
+class SideRectifier(_SideRectifier):
+    """Rectifies a vapour draw, under a condenser of its own. Its liquid returns.
+
+    Args:
+        from_stage: Main stage that feeds it
+        to_stage: Main tray that takes its return
+        stages: Its stages, with a reboiler or condenser
+        flow: Drawn from the main column. If left out, the column takes one more spec
+        pressure: Throughout. If left out, that of the stage that feeds it
+        murphree: Vapour efficiency of its trays
+        condenser: A partial condenser gives a vapour product
+        reflux_ratio: Of its condenser. With neither this nor `duty`, the column takes one more spec
+        duty: Heat into its condenser, which is below zero
+    """
+
+    def __init__(
+        self,
+        from_stage: WholeNumber,
+        to_stage: WholeNumber,
+        stages: WholeNumber,
+        *,
+        flow: Quantity | None = ...,
+        pressure: Quantity | None = ...,
+        murphree: Quantity = ...,
+        condenser: Literal["total", "partial"] = ...,
+        reflux_ratio: Quantity | None = ...,
+        duty: Quantity | None = ...,
+    ) -> None: ...
+
+class SideStripper(_SideStripper):
+    """Strips a liquid draw, by a reboiler or by a gas that enters its last stage. Its vapour returns.
+
+    Args:
+        from_stage: Main stage that feeds it
+        to_stage: Main tray that takes its return
+        stages: Its stages, with a reboiler or condenser
+        flow: Drawn from the main column. If left out, the column takes one more spec
+        pressure: Throughout. If left out, that of the stage that feeds it
+        murphree: Vapour efficiency of its trays
+        reboiler: Whether its last stage is a reboiler
+        boilup_ratio: Of its reboiler. With neither this nor `duty`, the column takes one more spec
+        duty: Heat into its reboiler
+    """
+
+    @overload
+    def __init__(
+        self,
+        stream: _Stream,
+        from_stage: WholeNumber,
+        to_stage: WholeNumber,
+        stages: WholeNumber,
+        *,
+        flow: Quantity | None = ...,
+        pressure: Quantity | None = ...,
+        murphree: Quantity = ...,
+        reboiler: bool = ...,
+        boilup_ratio: Quantity | None = ...,
+        duty: Quantity | None = ...,
+    ) -> None: ...
+    @overload
+    def __init__(
+        self,
+        from_stage: WholeNumber,
+        to_stage: WholeNumber,
+        stages: WholeNumber,
+        *,
+        flow: Quantity | None = ...,
+        pressure: Quantity | None = ...,
+        murphree: Quantity = ...,
+        reboiler: bool = ...,
+        boilup_ratio: Quantity | None = ...,
+        duty: Quantity | None = ...,
+    ) -> None: ...
+
 class Splitter(_Splitter):
     """Divides a stream into parts of the same composition and state.
 
@@ -1136,14 +1268,18 @@ class VaporPressure(_VaporPressure):
         product: The product
         value: Bubble pressure
         side_draw: Which side draw, from 1, if there are several
+        side_stripper: Which one, from 1, if there are several
+        side_rectifier: Which one, from 1, if there are several
         temperature: Where it is taken; 100 °F if left out
     """
 
     def __init__(
         self,
-        product: Literal["top", "bottom", "side_draw", "heavy_liquid"],
+        product: Literal["top", "bottom", "side_draw", "heavy_liquid", "side_stripper", "side_rectifier"],
         value: Quantity,
         *,
         side_draw: WholeNumber | None = ...,
+        side_stripper: WholeNumber | None = ...,
+        side_rectifier: WholeNumber | None = ...,
         temperature: Quantity = ...,
     ) -> None: ...

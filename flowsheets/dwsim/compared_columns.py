@@ -109,7 +109,8 @@ def _fenske_underwood_gilliland(solution: Solution, inlets: Streams) -> Answer:
     chain, *others = solution.problem.chains
     if others or chain.condenser == "none" or not chain.reboiler or chain.draws or chain.heaters:
         raise InfeasibleError(
-            "the shortcut covers only a column with a condenser and a reboiler, and no side draws or heaters."
+            "the shortcut covers only a column with a condenser and a reboiler, and no side draws or "
+            "heaters, pump-arounds or side columns."
         )
     if chain.decanter:
         raise InfeasibleError("the shortcut does not cover a column with a decanter.")

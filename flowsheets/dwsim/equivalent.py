@@ -44,6 +44,9 @@ def solve_equivalent(
     if solution.problem.chains[0].decanter:
         log.notes.append("It cannot be built from DWSIM's columns: their condensers have no decanter.")
         return None
+    if any(link.chain == solution.products[link.source].chain for link in solution.problem.links):
+        log.notes.append("It cannot be built from DWSIM's columns: they have no pump-arounds.")
+        return None
     log.notes += _caveats(solution)
     for attempt in _attempts(solution):
         sheet = new_sheet()

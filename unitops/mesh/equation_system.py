@@ -12,6 +12,7 @@ from unitops.mesh.kernels import layout as at
 from unitops.mesh.kernels.border import border_size, linearise_border
 from unitops.mesh.kernels.equations import stage_properties, stage_residuals
 from unitops.mesh.kernels.layout import Point, Work
+from unitops.mesh.links import returned_partial_enthalpies
 from unitops.mesh.problem import Spec
 from unitops.mesh.spec_equations import DUTIES, FLOW_KINDS, build_specs, vapor_pressure_weights
 from unitops.mesh.two_liquids import port_composition, split_stage_liquids
@@ -59,6 +60,8 @@ class EquationSystem:
             spec.kind in FLOW_KINDS + DUTIES for spec in specs
         )
         self._vapor_pressures = [k for k, spec in enumerate(specs) if spec.kind == "vapor_pressure"]
+        # For each link of given temperature: its enthalpy's row, its stage, and that row's derivatives by x.
+        self._return_rows: list[tuple[int, int, FloatArray]] = []
         self.has_fixed_coefficients = not (cascade.problem.links or self._vapor_pressures)
 
     def linearise_stages(self, point: Point) -> tuple[float, float, float]:
@@ -91,6 +94,9 @@ class EquationSystem:
         border_rows, corner, border_columns, spec_values = linearise_border(
             self.cascade.network, self.arrays, point, self.work, self._border
         )
+        for row, stage, by_x in self._return_rows:
+            border_rows[row, stage] = 0.0
+            border_rows[row, stage, : by_x.size] = by_x
         for residual in corner[: len(spec_values) + (self.cascade.decanter is not None), 0].tolist():
             max_residual = max_residual if abs(residual) <= max_residual else abs(residual)  # keeps a NaN
         return Linearisation(
@@ -115,11 +121,26 @@ class EquationSystem:
             self.work.scalars[LIQUID, subcooled, at.ENTHALPY] = liquid.enthalpy
             self.work.scalars[LIQUID, subcooled, at.HEAT_CAPACITY] = liquid.heat_capacity
 
+    def _returned_at(self, point: Point, port: int, temperature: float) -> tuple[int, int, FloatArray]:
+        """Sets the enthalpy that brings a linked liquid to a temperature, which then depends on x alone."""
+        cascade, C, (stage, _) = self.cascade, self.cascade.components, self.cascade.source_of(port)
+        x, P = cascade.composition(point, port).copy(), cascade.network.stages.item(stage, at.PRESSURE)
+        partial = returned_partial_enthalpies(cascade.model, temperature, P, x)
+        cascade.network.port_constants[port, C] = partial @ x - self.work.scalars[LIQUID, stage, at.ENTHALPY]
+        earlier = sum(cascade.port_of[link.source] < port for link in cascade.problem.links)
+        row = len(self.specs) + (cascade.decanter is not None) + earlier * (C + 1) + C
+        return row, stage, cascade.flow(point, port) * partial
+
     def _update_coefficients(self, point: Point) -> None:
         """Updates what the kernels take as constant: a link's pump work, a vapour pressure's weights."""
         cascade, C, network = self.cascade, self.cascade.components, self.cascade.network
+        self._return_rows = []
         for link in cascade.problem.links:
-            if link.added_enthalpy:
+            if link.temperature:
+                self._return_rows.append(
+                    self._returned_at(point, cascade.port_of[link.source], link.temperature)
+                )
+            elif link.added_enthalpy:
                 port = cascade.port_of[link.source]
                 stage, _ = cascade.source_of(port)
                 T = point.state[stage, C + at.T] - network.stages[stage, at.SUBCOOLING]

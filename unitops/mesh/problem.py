@@ -41,13 +41,15 @@ class Draw(NamedTuple):
 class Link(NamedTuple):
     """Sends the top, bottom or draw named `source` to a stage, so that it is no longer a product.
 
-    `added_enthalpy(T, P, x)` is what a pump or the like gives it on the way, in J/mol.
+    `added_enthalpy(T, P, x)` is what a pump or the like gives it on the way, in J/mol. In its place, a
+    liquid draw may be brought to a `temperature`, at its own pressure. A known duty is a heater of the stage.
     """
 
     source: str
     chain: int
     stage: int
     added_enthalpy: Callable[[float, float, FloatArray], float] | None = None
+    temperature: float | None = None
 
 
 class Decanter(NamedTuple):

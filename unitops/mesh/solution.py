@@ -19,6 +19,7 @@ from unitops.mesh.audit import Transfer, audit_chain, decanter_residual, feed_tr
 from unitops.mesh.cascade import Cascade
 from unitops.mesh.kernels import layout as at
 from unitops.mesh.kernels.layout import Point, Work
+from unitops.mesh.links import enthalpy_gain
 from unitops.mesh.problem import ColumnProblem, Profile
 from unitops.mesh.two_liquids import port_composition, unstable_stages
 
@@ -88,9 +89,7 @@ class Solution:
         check = Check(relative_imbalance(fed, produced))
         for link in problem.links:
             p = self.products[link.source]
-            added = (
-                link.added_enthalpy(p.temperature, p.pressure, p.composition) if link.added_enthalpy else 0
-            )
+            added = enthalpy_gain(problem.model, link, p.temperature, p.pressure, p.composition, p.enthalpy)
             transfers[link.chain].append(Transfer(link.stage, p.flows, p.flow * (p.enthalpy + added)))
         for c, chain in enumerate(problem.chains):
             for name in [draw.name for draw in chain.draws] + [chain.top] * (chain.condenser == "total"):

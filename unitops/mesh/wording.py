@@ -34,7 +34,11 @@ def value_text(spec: Spec, value: float | None = None) -> str:
 
 def product_text(name: str) -> str:
     """A product in a sentence, such as "the tail gas" or "side draw 2"."""
-    return name if name.startswith("side draw") else f"the {name.replace('_', ' ')}"
+    return (
+        name
+        if name[-1:].isdigit() and name.startswith(("side ", "pump-around"))
+        else f"the {name.replace('_', ' ')}"
+    )
 
 
 def _of_chain(problem: ColumnProblem, chain: int) -> str:
@@ -42,7 +46,7 @@ def _of_chain(problem: ColumnProblem, chain: int) -> str:
     if len(problem.chains) == 1:
         return ""
     name = problem.chains[chain].name
-    return f" of the {name}" if name else f" of column {chain + 1}"
+    return f" of {product_text(name)}" if name else f" of column {chain + 1}"
 
 
 def subject(problem: ColumnProblem, spec: Spec) -> str:

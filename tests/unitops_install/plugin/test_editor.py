@@ -214,3 +214,14 @@ def test_every_parameter_has_a_control_and_every_control_takes_what_it_shows(ope
 def test_saved_settings_that_this_release_cannot_read_are_refused_in_words(saved, words):
     request = {"request": "form", "protocol": VERSION, "settings": saved, "connected": {}}
     assert words in respond(request, None)["error"]
+
+
+def test_a_side_stripper_shows_its_reboilers_keys_only_with_a_reboiler(opened, base_column):
+    stripper = {"from_stage": 6, "to_stage": 5, "stages": 3, "flow": 5}
+    loop = {"from_stage": 5, "to_stage": 3, "flow": 30, "duty": -1e5}
+    settings = Settings("column", base_column | {"side_strippers": [stripper], "pump_arounds": [loop]})
+    editor = opened(settings, ["feeds[0]", "top", "bottom", "side_strippers[0]"])
+    assert "side_strippers[0].boilup_ratio" not in editor.controls
+    assert "1 for side stripper 1" in editor.enter("side_strippers[0].reboiler", True)
+    assert editor.enter("side_strippers[0].boilup_ratio", "0.5") == "Ready to solve."
+    assert "Return temperature" in editor["pump_arounds[0].temperature"]["label"]

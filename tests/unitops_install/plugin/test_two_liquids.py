@@ -173,18 +173,21 @@ def test_a_unit_downstream_is_named_if_and_only_if_its_flash_loses_a_liquid(flas
     assert said(sheet, "used in V, .* to VLLE") == (flash == "VLE")
 
 
-def without_the_last_port(path):
+def without_the_later_ports(path):
     """Makes a saved flowsheet what the release wrote, when the column had no heavy liquid."""
     with zipfile.ZipFile(path) as archive:
         root = ElementTree.fromstring(archive.read(next(n for n in archive.namelist() if n.endswith(".xml"))))
     [graphic] = (each for each in root.iter("GraphicObject") if each.findtext("Tag") == "T")
     ports = graphic.find("OutputConnectors")
-    ports.remove(ports[-1])
+    del ports[16:]
+    del graphic.find("InputConnectors")[14:]
     assert len(ports) == 16
     [settings] = root.iter("UnitOpsSettings")
     saved = json.loads(settings.text)
     for key in ("decant", "refluxed_liquid", "reflux_all"):
         del saved["parameters"][key]
+    for key in ("pump_arounds", "side_strippers", "side_rectifiers"):
+        saved["parameters"].pop(key, None)
     settings.text = json.dumps(saved)
     ElementTree.ElementTree(root).write(path.with_suffix(".dwxml"), "utf-8")
     return path.with_suffix(".dwxml")
@@ -195,7 +198,7 @@ def test_a_column_saved_without_the_port_opens_and_decants_while_a_stream_is_on_
     solved(sheet)
     duties = {name: stream.duty for name, stream in sheet.energy_streams.items()}
     sheet.save(tmp_path / "wet.dwxmz")
-    sheet = DwsimFlowsheet.open(without_the_last_port(tmp_path / "wet.dwxmz"))
+    sheet = DwsimFlowsheet.open(without_the_later_ports(tmp_path / "wet.dwxmz"))
     assert min(shares(sheet.streams["top"])[1:]) > 0.1
     sheet.solve()
     assert {name: stream.duty for name, stream in sheet.energy_streams.items()} == pytest.approx(duties)

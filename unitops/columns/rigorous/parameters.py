@@ -2,10 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from typing import Annotated, ClassVar, Literal
+from typing import ClassVar, Literal
 
 from thermo_adapters.models.protocol import PropertyModel
+from unitops.columns.rigorous.side_equipment import Murphree, PumpAround, SideRectifier, SideStripper
 from unitops.columns.rigorous.specs import (
+    NUMBERED_PRODUCTS,
     AnySpec,
     ColumnSpec,
     ComponentFlow,
@@ -15,6 +17,7 @@ from unitops.columns.rigorous.specs import (
     StageTemperature,
     names_of,
     positions,
+    row_name,
 )
 from unitops.contract import (
     Count,
@@ -30,11 +33,8 @@ from unitops.contract import (
     TemperatureDifference,
     UnitParameters,
 )
-from unitops.contract.parameters import Positive
-from unitops.size_limits import MAX_MURPHREE, MAX_STAGES
+from unitops.size_limits import MAX_STAGES
 from unitops.sizing.parameters import SizingParameters
-
-_Murphree = Annotated[Positive, Field(le=MAX_MURPHREE)]
 
 
 class Feed(Row):
@@ -93,13 +93,13 @@ class _Layout(UnitParameters):
     feeds: tuple[Feed, ...] = Field(min_length=1, description="Feeds")
     heaters: tuple[StageHeater, ...] = Field((), description="Side reboilers and coolers")
     side_draws: tuple[SideDraw, ...] = Field((), description="Side draws")
-    murphree: _Murphree | tuple[_Murphree, ...] = Field(
+    murphree: Murphree | tuple[Murphree, ...] = Field(
         1.0,
         title="Murphree tray efficiency",
         description="Vapour efficiency of the trays, or a list with one for each stage or each tray",
     )
     specs: tuple[AnySpec, ...] = Field(
-        (), description="One for a condenser, one for a reboiler, and one for each side draw without a flow"
+        (), description="One for each condenser, reboiler and draw that its own keys leave free"
     )
     subcooling: TemperatureDifference = Field(
         0.0,
@@ -123,6 +123,9 @@ class _Layout(UnitParameters):
         title="Reflux all of that liquid",
         description="Return all of that liquid, so that the condenser takes no spec",
     )
+    pump_arounds: tuple[PumpAround, ...] = Field((), title="Pump-arounds", description="Pump-arounds")
+    side_strippers: tuple[SideStripper, ...] = Field((), description="Side strippers")
+    side_rectifiers: tuple[SideRectifier, ...] = Field((), description="Side rectifiers")
 
 
 class ColumnParameters(SizingParameters, _Layout):
@@ -137,6 +140,9 @@ class ColumnParameters(SizingParameters, _Layout):
         Group("Pressure drop and efficiency", "pressure_drop", "murphree", folded=True),
         Group("Side draws and heaters", "side_draws", "heaters", folded=True),
         Group(
+            "Pump-arounds and side columns", "pump_arounds", "side_strippers", "side_rectifiers", folded=True
+        ),
+        Group(
             "Subcooling and decanter", "subcooling", "decant", "refluxed_liquid", "reflux_all", folded=True
         ),
         Group("Tower sizing", "diameter", folded=True),
@@ -147,6 +153,10 @@ class ColumnParameters(SizingParameters, _Layout):
         "refluxed_liquid": lambda p: p.decant and p.condenser == "total",
         "reflux_all": lambda p: p.decant and p.condenser == "total",
         "specs.side_draw": lambda p: p.product == "side_draw",
+        "specs.side_stripper": lambda p: p.product == "side_stripper",
+        "specs.side_rectifier": lambda p: p.product == "side_rectifier",
+        "side_strippers.boilup_ratio": lambda p: p.reboiler,
+        "side_strippers.duty": lambda p: p.reboiler,
         "flood_fraction": lambda p: p.sizing_method == "flooding" or p.diameter,
     }
 
@@ -155,8 +165,15 @@ class ColumnParameters(SizingParameters, _Layout):
         """The stages, from 0, that are neither condenser nor reboiler."""
         return range(self.condenser != "none", self.stages - self.reboiler)
 
+    @property
+    def side_columns(self) -> list[tuple[str, int, SideStripper | SideRectifier]]:
+        """The strippers and then the rectifiers, each with its list's key and its place in that."""
+        keys = ("side_strippers", "side_rectifiers")
+        return [(key, k, row) for key in keys for k, row in enumerate(getattr(self, key))]
+
     def problems(self, model: PropertyModel | None) -> Iterator[Problem]:
         yield from self._structure_problems()
+        yield from self._side_equipment_problems()
         yield from self._decanter_problems()
         yield from self._count_problems()
         for k, spec in enumerate(self.specs):
@@ -194,6 +211,17 @@ class ColumnParameters(SizingParameters, _Layout):
         if self.subcooling and self.condenser != "total":
             yield Problem("subcooling", "only a total condenser can subcool its liquid.")
 
+    def _side_equipment_problems(self) -> Iterator[Problem]:
+        first, last, N = self.trays.start + 1, self.trays.stop, self.stages
+        for key in ("pump_arounds", "side_strippers", "side_rectifiers"):
+            for k, row in enumerate(getattr(self, key)):
+                yield from (problem.within(f"{key}[{k}]") for problem in row.problems())
+                if not first <= row.from_stage <= N:
+                    yield Problem(f"{key}[{k}].from_stage", f"give a stage from {first} to {N}.")
+                if not first <= row.to_stage <= last:
+                    choice = f"give a tray, from {first} to {last}." if self.trays else "there is no tray."
+                    yield Problem(f"{key}[{k}].to_stage", choice)
+
     @property
     def decanted_outlet(self) -> str:
         """The outlet of the decanter's liquid that is not refluxed."""
@@ -222,12 +250,14 @@ class ColumnParameters(SizingParameters, _Layout):
         has_free_reflux = self.condenser != "none" and not (self.reflux_all and self.condenser == "total")
         parts = Counter({"condenser": int(has_free_reflux), "reboiler": int(self.reboiler)})
         parts["side draw without a flow"] = sum(draw.flow is None for draw in self.side_draws)
+        reasons = [f"{n} for {'the' if n == 1 else 'each'} {part}" for part, n in (+parts).items()]
+        for key, k, side in self.side_columns:
+            if (free := side.degrees_of_freedom - len(side.given)) > 0:
+                parts[key] += free
+                reasons.append(f"{free} for {row_name(key, k)}")
         if len(self.specs) != parts.total():
             if parts.total():
-                reasons = ", ".join(
-                    f"{n} for {'the' if n == 1 else 'each'} {part}" for part, n in (+parts).items()
-                )
-                needed = f"this column takes {parts.total()} ({reasons})"
+                needed = f"this column takes {parts.total()} ({', '.join(reasons)})"
             else:
                 needed = "a column with no condenser and no reboiler takes none"
             if self.reflux_all:
@@ -242,17 +272,19 @@ class ColumnParameters(SizingParameters, _Layout):
         if isinstance(spec, StageTemperature) and spec.stage > self.stages:
             yield Problem("stage", f"{spec.stage} is below the last of the {self.stages} stages.")
         if isinstance(spec, ProductSpec):
-            draws = len(self.side_draws)
             if spec.product == "heavy_liquid" and not self.decant:
                 yield Problem("product", "this column has no heavy_liquid outlet.")
             elif self.reflux_all and spec.product == self.refluxed_outlet:
                 yield Problem("product", f"with reflux_all nothing leaves by {spec.product}.")
-            if spec.product != "side_draw":
-                if spec.side_draw:
-                    yield Problem("side_draw", 'it goes with product = "side_draw" only.')
-            elif (spec.side_draw or 1) > draws or (draws > 1 and not spec.side_draw):
-                choice = f"give side_draw = 1 to {draws}." if draws else "this column has no side draw."
-                yield Problem("product", choice)
+            for key in NUMBERED_PRODUCTS:
+                number, count = getattr(spec, key), len(getattr(self, f"{key}s"))
+                if spec.product != key:
+                    if number:
+                        yield Problem(key, f'it goes with product = "{key}" only.')
+                elif not count:
+                    yield Problem("product", f"this column has no {key.replace('_', ' ')}.")
+                elif (number or 1) > count or (count > 1 and not number):
+                    yield Problem("product", f"give {key} = 1 to {count}.")
         if (
             isinstance(spec, ComponentFlow)
             and spec.value.basis == "mass"

@@ -23,6 +23,7 @@ from unitops.columns.presentation import (
     spec_table,
 )
 from unitops.columns.rigorous.parameters import ColumnParameters, Feed, StageHeater
+from unitops.columns.rigorous.side_results import SidePart, SolvedPumpAround, SolvedSideColumn, side_tables
 from unitops.columns.rigorous.specs import ColumnSpec, draw_name
 from unitops.contract import Check, Inlets, UnitResult, figure, slot
 from unitops.contract.equipment import Equipment, duty_equipment
@@ -49,9 +50,14 @@ class ColumnResult(UnitResult):
     profile: Profile
     parameters: ColumnParameters
     solution: Solution
+    pump_arounds: tuple[SolvedPumpAround, ...] = ()
+    side_strippers: tuple[SolvedSideColumn, ...] = ()
+    side_rectifiers: tuple[SolvedSideColumn, ...] = ()
 
     def audit(self, inlets: Inlets) -> Check:
         chain = self.solution.problem.chains[0]
+        if self.solution.problem.links:
+            return super().audit(inlets).worst(self.solution.check)
         transfers = feed_transfers(chain, {})
         transfers.append(Transfer(0, None, self.condenser_duty or 0.0))
         transfers.append(Transfer(-1, None, self.reboiler_duty or 0.0))
@@ -82,7 +88,14 @@ class ColumnResult(UnitResult):
         return solved_shell(self.solution, sizing=self.parameters, diameter=self.parameters.diameter)
 
     def equipment_list(self) -> list[Equipment]:
-        return [self._shell, *duty_equipment(self.energy)]
+        parts: tuple[SidePart, ...] = (*self.pump_arounds, *self._side_columns)
+        others = {part.energy_slot for part in parts}
+        own = duty_equipment({key: stream for key, stream in self.energy.items() if key not in others})
+        return [self._shell, *own, *(item for part in parts for item in part.equipment())]
+
+    @property
+    def _side_columns(self) -> tuple[SolvedSideColumn, ...]:
+        return self.side_strippers + self.side_rectifiers
 
     @cached_property
     def solid_co2_margin(self) -> FloatArray:
@@ -112,6 +125,7 @@ class ColumnResult(UnitResult):
             )
         flows = {name: found.flows[name] for name in ("top", "bottom", *["heavy_liquid"] * p.decant)}
         flows |= {slot("side_draws", k): found.flows[draw_name(k)] for k in range(len(p.side_draws))}
+        flows |= {side.slot: found.flows[side.name] for side in self._side_columns}
         condenser, reboiler, reflux, boilup = (values[0] for values in found[2:])
         return ColumnDerivative(condenser, reboiler, reflux, boilup, found.profiles[0], flows)
 
@@ -137,7 +151,10 @@ class ColumnResult(UnitResult):
         )
         stages = profile_tables(self._model.names, self.profile)
         stages += liquids_tables(self._model.names, self.liquids)
-        return [replace(results, rows=rows), *specs, *stages, hydraulics_table(hydraulics, margin)]
+        sides = side_tables(self.pump_arounds, self._side_columns)
+        for side in self._side_columns:
+            stages += profile_tables(self._model.names, side.profile, f"{side.name.capitalize()}:")
+        return [replace(results, rows=rows), *specs, *sides, *stages, hydraulics_table(hydraulics, margin)]
 
     def summary(self, units: str = DEFAULT_SYSTEM) -> str:
         """With the products, which in a flowsheet stand among its streams."""
@@ -162,7 +179,12 @@ class ColumnResult(UnitResult):
                 [{"share": share, "x": x.tolist()} for share, x in self.liquids.get(stage, ())]
                 for stage in range(self.parameters.stages)
             ]
-        return super().to_dict() | {"profile": profile, "hydraulics": hydraulics}
+        sides = {
+            key: [part.to_dict() for part in parts]
+            for key in ("pump_arounds", "side_strippers", "side_rectifiers")
+            if (parts := getattr(self, key))
+        }
+        return super().to_dict() | {"profile": profile, "hydraulics": hydraulics} | sides
 
 
 class ColumnDerivative(NamedTuple):

@@ -52,9 +52,16 @@ def positions(model: PropertyModel, components: str | tuple[str, ...]) -> tuple[
     return tuple(sorted({model.index(name) for name in names_of(components)}))
 
 
+NUMBERED_PRODUCTS = ("side_draw", "side_stripper", "side_rectifier")
+
+
+def row_name(key: str, row: int) -> str:
+    """What the solver, and so its messages, call a row of a list, such as "side stripper 2"."""
+    return f"{'pump-around' if key == 'pump_arounds' else key[:-1].replace('_', ' ')} {row + 1}"
+
+
 def draw_name(row: int) -> str:
-    """What the solver, and so its messages, call a row of `side_draws`."""
-    return f"side draw {row + 1}"
+    return row_name("side_draws", row)
 
 
 class ColumnSpec(Row):
@@ -87,13 +94,14 @@ def _taken_out(duty: float) -> float:
     return duty
 
 
+CoolingDuty = Annotated[Power, AfterValidator(_taken_out)]
+
+
 class CondenserDuty(ColumnSpec):
     """Heat into the condenser, which is negative."""
 
     kind: Literal["condenser_duty"] = "condenser_duty"
-    value: Annotated[Power, AfterValidator(_taken_out)] = Field(
-        title="Condenser duty", description="Condenser duty, below zero"
-    )
+    value: CoolingDuty = Field(title="Condenser duty", description="Condenser duty, below zero")
 
 
 class ReboilerDuty(ColumnSpec):
@@ -117,17 +125,30 @@ class StageTemperature(ColumnSpec):
 
 class ProductSpec(ColumnSpec):
     positional: ClassVar[tuple[str, ...]] = ("product", "value")
-    product: Literal["top", "bottom", "side_draw", "heavy_liquid"] = Field(description="The product")
+    product: Literal["top", "bottom", "side_draw", "heavy_liquid", "side_stripper", "side_rectifier"] = Field(
+        description="The product"
+    )
     side_draw: Count | None = Field(
         None,
         ge=1,
         title="Number of the side draw",
         description="Which side draw, from 1, if there are several",
     )
+    side_stripper: Count | None = Field(
+        None, ge=1, title="Number of the side stripper", description="Which one, from 1, if there are several"
+    )
+    side_rectifier: Count | None = Field(
+        None,
+        ge=1,
+        title="Number of the side rectifier",
+        description="Which one, from 1, if there are several",
+    )
 
     @property
     def product_name(self) -> str:
-        return draw_name((self.side_draw or 1) - 1) if self.product == "side_draw" else self.product
+        if self.product not in NUMBERED_PRODUCTS:
+            return self.product
+        return row_name(f"{self.product}s", (getattr(self, self.product) or 1) - 1)
 
 
 class ProductFlow(ProductSpec):

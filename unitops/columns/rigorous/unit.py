@@ -4,17 +4,14 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 from typing import Any, ClassVar
 
-import numpy as np
-
-from thermo_adapters.arrays import FloatArray
-from thermo_adapters.errors import InputError
 from thermo_adapters.models.protocol import PropertyModel
 from thermo_adapters.stream import Stream
-from unitops.columns.inflows import duties_by_stage, pressure_warnings
 from unitops.columns.rigorous.parameters import ColumnParameters
 from unitops.columns.rigorous.result import ColumnResult
+from unitops.columns.rigorous.side_results import SidePart, solved_pump_arounds, solved_side_columns
 from unitops.columns.rigorous.specs import draw_name
-from unitops.columns.stage_warnings import STAGE_NAMES, stage_warnings
+from unitops.columns.rigorous.statement import Statement, state_problem
+from unitops.columns.stage_warnings import stage_warnings
 from unitops.contract import (
     EnergyInlet,
     EnergyOutlet,
@@ -28,7 +25,6 @@ from unitops.contract import (
 )
 from unitops.display.systems import quantity_text
 from unitops.equipment.composite import require_no_cross
-from unitops.mesh.problem import Chain, ColumnProblem, Decanter, Draw, Spec, StageFeed
 from unitops.mesh.solution import Solution
 from unitops.mesh.solver import find_solution
 
@@ -52,6 +48,18 @@ class Column(UnitOperation[ColumnResult]):
         "Gives a heater its duty", rows="heaters", key="energy", slots=6, when=lambda row: row.duty is None
     )
     heavy_liquid = Outlet("The condenser's denser liquid", when=lambda p: p.decant, implies="decant")
+    pump_around_duties = EnergyOutlet("A pump-around's duty", rows="pump_arounds", key="energy", slots=4)
+    side_strippers = Outlet("A side stripper's product", rows="side_strippers", slots=4)
+    stripping_gases = Inlet(
+        "A side stripper's gas or steam", rows="side_strippers", key="gas", slots=4, required=False
+    )
+    side_reboiler_duties = EnergyOutlet(
+        "A side stripper's duty", rows="side_strippers", key="energy", slots=4, when=lambda row: row.reboiler
+    )
+    side_rectifiers = Outlet("A side rectifier's product", rows="side_rectifiers", slots=2)
+    side_condenser_duties = EnergyOutlet(
+        "A side rectifier's duty", rows="side_rectifiers", key="energy", slots=2
+    )
 
     Parameters = ColumnParameters
     towers = 1
@@ -69,95 +77,25 @@ class Column(UnitOperation[ColumnResult]):
         for k, heater in enumerate(self.parameters.heaters):
             if heater.duty is None and slot("heater_supplies", k) not in connected:
                 yield Problem(f"heaters[{k}]", "give it a duty, or an energy stream to take one from.")
+        for k, stripper in enumerate(self.parameters.side_strippers):
+            if not stripper.reboiler and slot("stripping_gases", k) not in connected:
+                yield Problem(f"side_strippers[{k}]", "give it a reboiler, or a gas to strip with.")
 
     def calculate(self, inlets: Inlets, model: PropertyModel, run: Run) -> ColumnResult:
         p: ColumnParameters = self.parameters
-        pressure = _pressures(p)
-        warnings: list[str] = []
-        feeds, joins_top = _stage_feeds(p, inlets.rows("feeds"), pressure, warnings)
-        duties = [
-            -inlets[slot("heater_supplies", k)].duty if heater.duty is None else heater.duty
-            for k, heater in enumerate(p.heaters)
-        ]
-        heaters = duties_by_stage((row.stage - 1, duty) for row, duty in zip(p.heaters, duties, strict=True))
-        specs, draws = [spec.resolve(model) for spec in p.specs], []
-        for k, draw in enumerate(p.side_draws):
-            flow = draw.flow.value if draw.flow else None
-            if draw.flow and flow and draw.flow.basis == "mass":
-                specs.append(Spec("mass_flow", flow, draw_name(k)))
-                flow = None
-            draws.append(Draw(draw_name(k), draw.stage - 1, draw.phase, flow))
-        joined = np.sum([vapor.flows for vapor in joins_top], axis=0) if joins_top else None
-        murphree = _efficiencies(p, warnings)
-        chain = Chain(
-            pressure, p.condenser, p.reboiler, feeds, heaters, draws, murphree, p.subcooling, joins_top=joined
-        )
-        if p.decant:
-            decanter = Decanter(p.decanted_outlet, p.refluxed_liquid, p.reflux_all)
-            chain = replace(chain, top=p.refluxed_outlet, decanter=decanter)
+        stated = state_problem(p, inlets, model)
         guess = run.guess.solution if run.guess else None
-        problem = ColumnProblem(model, [chain], specs)
-        solution = find_solution(problem, guess, lambda task: run.progress(task, None), explain=True)
-        for k, (row, duty) in enumerate(zip(p.heaters, duties, strict=True)):
+        solution = find_solution(stated.problem, guess, lambda task: run.progress(task, None), explain=True)
+        for k, (row, duty) in enumerate(zip(p.heaters, stated.heater_duties, strict=True)):
             if row.duty is None:
                 taken = solution.energy_stream(row.stage - 1, duty)
                 require_no_cross(inlets[slot("heater_supplies", k)], taken, slot("heaters", k))
-        warnings += stage_warnings(solution)
-        return _result(p, solution, joins_top, duties, warnings)
+        return _result(p, stated, solution)
 
 
-def _pressures(p: ColumnParameters) -> FloatArray:
-    if isinstance(p.pressure, tuple):
-        return np.array(p.pressure)
-    return p.pressure + np.arange(p.stages) * (p.pressure_drop / max(p.stages - 1, 1))
-
-
-def _efficiencies(p: ColumnParameters, warnings: list[str]) -> float | FloatArray:
-    if p.murphree == 1:
-        return 1.0
-    efficiency = np.ones(p.stages)
-    if isinstance(p.murphree, tuple) and len(p.murphree) == p.stages:
-        efficiency[p.trays] = np.array(p.murphree)[p.trays]
-        if (efficiency != p.murphree).any():
-            warnings.append(
-                "The condenser and the reboiler are equilibrium stages, whatever `murphree` lists."
-            )
-    else:
-        efficiency[p.trays] = p.murphree
-    if efficiency[-1] != 1:
-        warnings.append("The last stage is at equilibrium, since Murphree's efficiency needs a stage below.")
-    return efficiency
-
-
-def _stage_feeds(
-    p: ColumnParameters, streams: list[Stream], pressure: FloatArray, warnings: list[str]
-) -> tuple[list[StageFeed], list[Stream]]:
-    """What enters the stages, and the vapours that go straight to the top product."""
-    feeds, joins_top = [], []
-    for k, (row, stream) in enumerate(zip(p.feeds, streams, strict=True)):
-        if stream.flow == 0:
-            continue
-        stage, P = row.stage - 1, pressure.item(row.stage - 1)
-        warnings += pressure_warnings(f"Feed {k + 1}", stream, P, STAGE_NAMES[stage])
-        if (row.vapor_to_stage_above and stream.pressure != P) or stream.pressure > 1.2 * P:
-            stream = stream.flashed(pressure=P, enthalpy=stream.enthalpy)
-        if not row.vapor_to_stage_above:
-            feeds.append(StageFeed.of(stream, stage))
-            continue
-        liquid, vapor = stream.phases()
-        feeds += [StageFeed.of(liquid, stage)] if liquid.flow else []
-        if vapor.flow and stage:
-            feeds.append(StageFeed.of(vapor, stage - 1))
-        elif vapor.flow:
-            joins_top.append(vapor)
-    if not feeds:
-        raise InputError(Problem("feeds", "nothing enters the stages. Give a feed a flow."))
-    return feeds, joins_top
-
-
-def _result(
-    p: ColumnParameters, solution: Solution, joins_top: list[Stream], duties: list[float], warnings: list[str]
-) -> ColumnResult:
+def _result(p: ColumnParameters, stated: Statement, solution: Solution) -> ColumnResult:
+    _, joins_top, duties, warnings = stated
+    warnings += stage_warnings(solution)
     top = solution.stream("top")
     if joins_top:
         flows = top.flows + sum(vapor.flows for vapor in joins_top)
@@ -181,10 +119,25 @@ def _result(
     for k, heater in enumerate(p.heaters):
         if heater.duty is not None:
             energy[slot("heater_duties", k)] = solution.energy_stream(heater.stage - 1, heater.duty)
+    pump_arounds, side_columns = (
+        solved_pump_arounds(p, solution, warnings),
+        solved_side_columns(p, solution, warnings),
+    )
+    parts: tuple[SidePart, ...] = (*pump_arounds, *side_columns)
+    side_energy = {each.energy_slot: each.energy for each in parts if each.energy}
+    outlets |= {side.slot: side.product for side in side_columns}
     result = ColumnResult(
         outlets=outlets,
-        duties=(*duties, condenser or 0.0, reboiler or 0.0),
-        energy=energy,
+        duties=(
+            *duties,
+            condenser or 0.0,
+            reboiler or 0.0,
+            *(stream.duty for stream in side_energy.values()),
+        ),
+        pump_arounds=pump_arounds,
+        side_strippers=side_columns[: len(p.side_strippers)],
+        side_rectifiers=side_columns[len(p.side_strippers) :],
+        energy=energy | side_energy,
         warnings=tuple(warnings),
         condenser_duty=condenser,
         reboiler_duty=reboiler,

@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 from unitops.mesh.cascade import Cascade
 from unitops.mesh.initialization.splits import FenskeSplits
 from unitops.mesh.initialization.start import latent_heat
-from unitops.mesh.problem import Chain, Spec
-from unitops.mesh.spec_equations import FRACTIONS, basis
+from unitops.mesh.problem import Chain, ColumnProblem, Spec
+from unitops.mesh.spec_equations import DUTIES, FRACTIONS, basis
 
 # Multiples of the estimated vapour flow. A pinched column is a poor start, so the first is generous.
 VAPOR_FACTORS = (1.75, 1.0, 4.5)
+_SIDE_RATIOS = {"boilup_ratio": 0.5, "reflux_ratio": 1.0}  # of a side column whose specs do not tell
 # Reflux ratios, beyond what condenses the feeds' vapour, each with the top's shares of the products.
 _SURVEY = (
     (2.0, (0.04, 0.12, 0.25, 0.4, 0.55, 0.7, 0.85, 0.95)),
@@ -27,10 +28,10 @@ def flow_estimates(cascade: Cascade, vapor_factors: Sequence[float] = VAPOR_FACT
     ]
     if problem.estimates:
         yield [*problem.estimates, *free_feeds]
-    if len(problem.chains) == 1:
+    if has_only_side_columns(problem):
         yield from (
             [*flows, *free_feeds]
-            for flows in _single_chain_estimates(cascade, problem.chains[0], vapor_factors)
+            for flows in _main_chain_estimates(cascade, problem.chains[0], vapor_factors)
         )
     for ratio in (2.0, 8.0):
         guessed = []
@@ -46,7 +47,7 @@ def surveyed_flows(cascade: Cascade) -> Iterator[list[list[Spec]]]:
     if others or cascade.free_feed_port or not (chain.condenser_takes_spec and chain.reboiler):
         return
     draws = draw_flows(cascade, chain)
-    total = cascade.total_fed - sum(d.flow or 0.0 for d in chain.draws) - sum(spec.value for spec in draws)
+    total = cascade.total_fed - _withdrawn(cascade, chain, draws)
     vapor_fed = sum(feed.vapor_fraction * float(feed.flows.sum()) for feed in chain.feeds)
     for ratio, shares in _SURVEY if total > 0 else ():
         tops = [share * total for share in shares]
@@ -58,23 +59,72 @@ def surveyed_flows(cascade: Cascade) -> Iterator[list[list[Spec]]]:
 
 def draw_flows(cascade: Cascade, chain: Chain) -> list[Spec]:
     """An estimate for each draw of unknown flow: from its spec, or else a share of a tenth of the feed."""
-    fed, flows = cascade.fed, []
-    free = [draw for draw in chain.draws if draw.flow is None]
-    for draw in free:
-        flow = 0.1 * fed.sum() / len(free)
-        for spec in (spec for spec in cascade.problem.specs if spec.product == draw.name):
-            if spec.kind in ("flow", "mass_flow"):
-                flow = spec.value * fed.sum() / (fed @ basis(cascade.model, spec))
-                break
-            if spec.kind in ("recovery", "component_flow"):
-                flow = spec.value * (fed[list(spec.components)].sum() if spec.kind == "recovery" else 1.0)
-            elif spec.kind in FRACTIONS and spec.value > 0.5:
-                flow = 0.7 * fed[list(spec.components)].sum()
-        flows.append(Spec("flow", float(flow), draw.name))
-    return flows
+    free = [draw.name for draw in chain.draws if draw.flow is None]
+    return [
+        Spec("flow", _specified_flow(cascade, name) or 0.1 * float(cascade.fed.sum()) / len(free), name)
+        for name in free
+    ]
 
 
-def _single_chain_estimates(
+def _specified_flow(cascade: Cascade, product: str) -> float | None:
+    """About what the specs on a draw or a side product make its flow, if they say."""
+    fed, flow = cascade.fed, None
+    for spec in (spec for spec in cascade.problem.specs if spec.product == product):
+        if spec.kind in ("flow", "mass_flow"):
+            return float(spec.value * fed.sum() / (fed @ basis(cascade.model, spec)))
+        if spec.kind in ("recovery", "component_flow"):
+            flow = spec.value * (float(fed[list(spec.components)].sum()) if spec.kind == "recovery" else 1.0)
+        elif spec.kind in FRACTIONS and spec.value > 0.5:
+            flow = 0.7 * float(fed[list(spec.components)].sum())
+    return flow
+
+
+def _withdrawn(cascade: Cascade, chain: Chain, estimates: list[Spec]) -> float:
+    """The flow of a chain's draws, but for those that are linked and so come back."""
+    flows = {draw.name: draw.flow or 0.0 for draw in chain.draws} | {s.product: s.value for s in estimates}
+    return sum(flow for name, flow in flows.items() if cascade.port_of[name] in cascade.products)
+
+
+def has_only_side_columns(problem: ColumnProblem) -> bool:
+    """Whether each chain but the first is fed by one draw of that, and returns one of its two ends to it."""
+    draws = {draw.name for draw in problem.chains[0].draws}
+    return all(
+        [link.source in draws for link in problem.links if link.chain == c] == [True]
+        and [link.chain for link in problem.links if link.source in (side.top, side.bottom)] == [0]
+        and not side.draws
+        and not (side.reboiler and side.condenser != "none")
+        for c, side in enumerate(problem.chains[1:], 1)
+    )
+
+
+def _side_column_estimates(cascade: Cascade, draws: list[Spec]) -> tuple[list[Spec], float, float]:
+    """The main chain's `draws` with specs for its side columns; their products; and the vapour they add."""
+    problem, by_name, ends = cascade.problem, {spec.product: spec for spec in draws}, []
+    products = vapor = 0.0
+    for c, side in enumerate(problem.chains[1:], 1):
+        source = next(link.source for link in problem.links if link.chain == c)
+        draw = next(draw for draw in problem.chains[0].draws if draw.name == source)
+        name = next(name for name in (side.top, side.bottom) if cascade.port_of[name] in cascade.products)
+        kind = "boilup_ratio" if draw.phase == "liquid" else "reflux_ratio"
+        given = {spec.kind: spec.value for spec in problem.specs if spec.chain == c}
+        drawn, flow = draw.flow or _specified_flow(cascade, source), _specified_flow(cascade, name)
+        has_duty, ratio = side.reboiler or side.condenser != "none", given.get(kind, _SIDE_RATIOS[kind])
+        if returned := abs(sum(given.get(duty, 0.0) for duty in DUTIES)) / latent_heat(cascade):
+            ratio = returned / (flow or max((drawn or 0.0) - returned, 0.5 * returned))
+        elif drawn and flow and drawn > 1.02 * flow:
+            ratio = drawn / flow - 1
+        ratio *= has_duty
+        flow = drawn / (1 + ratio) if drawn else flow or 0.1 * cascade.total_fed
+        if source in by_name:
+            by_name[source] = Spec("flow", flow * (1 + ratio), source)
+        ends += [Spec(kind, ratio, chain=c)] * has_duty
+        products += flow
+        vapor += flow * (ratio if draw.phase == "liquid" else -1 - ratio)
+        vapor += sum(feed.vapor_fraction * float(feed.flows.sum()) for feed in side.feeds)
+    return [*by_name.values(), *ends], products, vapor
+
+
+def _main_chain_estimates(
     cascade: Cascade, chain: Chain, vapor_factors: Sequence[float]
 ) -> Iterator[list[Spec]]:
     """For each vapour factor and each likely split, a reflux or boil-up ratio and the top flow.
@@ -83,17 +133,21 @@ def _single_chain_estimates(
     and else it is the shortcut's. It is raised until the reflux and the boil-up are 30% of their products.
     """
     draws = draw_flows(cascade, chain)
+    drawn = _withdrawn(cascade, chain, draws)
+    draws, side_products, side_vapor = _side_column_estimates(cascade, draws)
     has_condenser = chain.condenser != "none"
     if not (has_condenser or chain.reboiler):
         yield draws
         return
     total = float(cascade.fed.sum())
-    drawn = sum(draw.flow or 0.0 for draw in chain.draws) + sum(spec.value for spec in draws)
-    top_and_bottom = max(total - drawn, 0.01 * total)
+    top_and_bottom = max(total - drawn - side_products, 0.01 * total)
     vapor_fed = sum(feed.vapor_fraction * float(feed.flows.sum()) for feed in chain.feeds)
     vapor_fed += sum(chain.heaters.values()) / latent_heat(cascade)
-    vapor_fed -= sum(draw.flow or 0.0 for draw in chain.draws if draw.phase == "vapor")
-    given = {spec.kind: spec.value for spec in cascade.problem.specs}
+    vapor_draws = (
+        d for d in chain.draws if d.phase == "vapor" and cascade.port_of[d.name] in cascade.products
+    )
+    vapor_fed += side_vapor - sum(draw.flow or 0.0 for draw in vapor_draws)
+    given = {spec.kind: spec.value for spec in cascade.problem.specs if not spec.chain}
     splits = FenskeSplits(cascade, chain, top_and_bottom / total)
     if splits.specs:
         candidates = splits.best()
@@ -132,7 +186,7 @@ def _single_chain_estimates(
 
 def _top_flow_from_duties(cascade: Cascade, chain: Chain, total: float, vapor_fed: float) -> float:
     """With no spec on a product, the duties and ratios decide the split, by constant molar overflow."""
-    given = {spec.kind: spec.value for spec in cascade.problem.specs}
+    given = {spec.kind: spec.value for spec in cascade.problem.specs if not spec.chain}
     net_duty = given.get("reboiler_duty", 0) + given.get("condenser_duty", 0)
     vapor = vapor_fed + net_duty / latent_heat(cascade)
     boilup = given.get("boilup_ratio", 0.0)
