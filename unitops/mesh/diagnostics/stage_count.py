@@ -62,4 +62,6 @@ def _with_stages(problem: ColumnProblem, stages: int, specs: list[Spec]) -> Colu
         heaters={moved(stage): duty for stage, duty in chain.heaters.items()},
         murphree=float(np.median(chain.murphree)),
     )
-    return ColumnProblem(problem.model, [longer], [spec._replace(stage=moved(spec.stage)) for spec in specs])
+    specs = [spec._replace(stage=moved(spec.stage)) for spec in specs]
+    links = [link._replace(stage=moved(link.stage)) for link in problem.links]
+    return ColumnProblem(problem.model, [longer], specs, links)
