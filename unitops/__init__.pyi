@@ -31,7 +31,9 @@ from unitops.columns.rigorous.specs import MoleFraction as _MoleFraction
 from unitops.columns.rigorous.specs import ProductFlow as _ProductFlow
 from unitops.columns.rigorous.specs import ReboilerDuty as _ReboilerDuty
 from unitops.columns.rigorous.specs import Recovery as _Recovery
+from unitops.columns.rigorous.specs import RefluxFlow as _RefluxFlow
 from unitops.columns.rigorous.specs import RefluxRatio as _RefluxRatio
+from unitops.columns.rigorous.specs import ReidVaporPressure as _ReidVaporPressure
 from unitops.columns.rigorous.specs import StageTemperature as _StageTemperature
 from unitops.columns.rigorous.specs import VaporPressure as _VaporPressure
 from unitops.columns.rigorous.unit import Column as _Column
@@ -928,6 +930,15 @@ class Recovery(_Recovery):
         side_rectifier: WholeNumber | None = ...,
     ) -> None: ...
 
+class RefluxFlow(_RefluxFlow):
+    """The liquid that the condenser returns, molar or mass.
+
+    Args:
+        value: Reflux flow
+    """
+
+    def __init__(self, value: Quantity) -> None: ...
+
 class RefluxRatio(_RefluxRatio):
     """The reflux over all that is drawn from the condenser, by moles.
 
@@ -936,6 +947,27 @@ class RefluxRatio(_RefluxRatio):
     """
 
     def __init__(self, value: Quantity) -> None: ...
+
+class ReidVaporPressure(_ReidVaporPressure):
+    """The pressure at 100 °F at which a product has four volumes of vapour to one of liquid.
+
+    Args:
+        product: The product
+        value: As an absolute pressure
+        side_draw: Which side draw, from 1, if there are several
+        side_stripper: Which one, from 1, if there are several
+        side_rectifier: Which one, from 1, if there are several
+    """
+
+    def __init__(
+        self,
+        product: Literal["top", "bottom", "side_draw", "heavy_liquid", "side_stripper", "side_rectifier"],
+        value: Quantity,
+        *,
+        side_draw: WholeNumber | None = ...,
+        side_stripper: WholeNumber | None = ...,
+        side_rectifier: WholeNumber | None = ...,
+    ) -> None: ...
 
 class Sequencer(_Sequencer):
     """Ranks the trains of columns that separate a feed into products, by vapour flow or by cost.

@@ -14,8 +14,9 @@ from unitops.mesh.kernels.equations import stage_properties, stage_residuals
 from unitops.mesh.kernels.layout import Point, Work
 from unitops.mesh.links import returned_partial_enthalpies
 from unitops.mesh.problem import Spec
-from unitops.mesh.spec_equations import DUTIES, FLOW_KINDS, build_specs, vapor_pressure_weights
+from unitops.mesh.spec_equations import DUTIES, FLOW_KINDS, build_specs
 from unitops.mesh.two_liquids import port_composition, split_stage_liquids
+from unitops.mesh.vapor_pressures import expansion_pressure_weights, vapor_pressure_weights
 
 _NO_DECANTER = np.empty((0, 0, 0))
 
@@ -151,6 +152,10 @@ class EquationSystem:
             tops = (c.joins_top for c in cascade.problem.chains if c.top == spec.product)
             joined = sum((flows for flows in tops if flows is not None), np.zeros(C))
             flows = cascade.flow(point, port) * port_composition(cascade, point, self.work, port) + joined
-            weights = vapor_pressure_weights(cascade.model, flows / flows.sum(), spec.temperature)
+            sample = cascade.model, flows / flows.sum(), spec.temperature
+            if spec.vapor_to_liquid:
+                weights = expansion_pressure_weights(*sample, spec.vapor_to_liquid)
+            else:
+                weights = vapor_pressure_weights(*sample)
             self.arrays.weights[k, 0, port, :C] = weights
             self.arrays.table[k, [at.CONSTANT_A, at.CONSTANT_B]] = weights @ joined, joined.sum()

@@ -9,6 +9,7 @@ from thermo_adapters.models.protocol import PropertyModel
 from thermo_adapters.stream import Stream
 
 VAPOR_PRESSURE_TEMPERATURE = 310.9277777777778  # 100 °F, at which gas plants quote vapour pressures
+REID_VAPOR_TO_LIQUID = 4.0  # the volumes of the two chambers of Reid's test
 
 
 class StageFeed(NamedTuple):
@@ -103,8 +104,9 @@ class Chain:
 class Spec(NamedTuple):
     """One specification.
 
-    A chain has a `reflux_ratio`, `boilup_ratio`, `condenser_duty` and `reboiler_duty`, and its stage a
-    `temperature`. A product has a `flow`, a `mass_flow` and a `vapor_pressure` at `temperature`. Its
+    A chain has a `reflux_ratio`, `reflux_flow`, `reflux_mass_flow`, `boilup_ratio`, `condenser_duty` and
+    `reboiler_duty`, and its stage a `temperature`.
+    A product has a `flow`, a `mass_flow` and a `vapor_pressure` at `temperature`. Its
     `components`, taken together, have a `component_flow`, `mole_fraction`, `mass_fraction`,
     `liquid_volume_fraction`, `recovery`, and a `ratio` to the `others`.
     """
@@ -118,6 +120,7 @@ class Spec(NamedTuple):
     stage: int = 0
     temperature: float = VAPOR_PRESSURE_TEMPERATURE
     basis: Literal["mole", "mass", "liquid_volume"] = "mole"  # of a ratio
+    vapor_to_liquid: float = 0.0  # by volume, at which a vapour pressure is taken
 
 
 @dataclass(frozen=True)

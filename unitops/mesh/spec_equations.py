@@ -1,6 +1,6 @@
 """Specs as equations. Each compares two weighted sums, A and B, of the flows of the cascade's ports.
 
-    A - value B = 0          a flow, or a reflux or boil-up ratio
+    A - value B = 0          a flow, a reflux flow, or a reflux or boil-up ratio
     A - value = 0            a duty: A is the enthalpy that leaves the stage, less what enters
     ln(A / B / value) = 0    a composition, a recovery, a component's flow or a vapour pressure
 
@@ -13,9 +13,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from thermo_adapters.arrays import FloatArray
-from thermo_adapters.equilibrium.flash import flash
-from thermo_adapters.errors import NoSolutionError
-from thermo_adapters.models.phase import LIQUID, VAPOR, wilson_ln_k
 from thermo_adapters.models.protocol import PropertyModel
 from unitops.mesh.cascade import Cascade
 from unitops.mesh.kernels import layout as at
@@ -25,11 +22,13 @@ from unitops.mesh.problem import Spec
 FRACTIONS = ("mole_fraction", "mass_fraction", "liquid_volume_fraction")
 DUTIES = ("condenser_duty", "reboiler_duty")
 RATIOS = ("reflux_ratio", "boilup_ratio")
-REFLUX_KINDS = (*RATIOS, *DUTIES)  # each of these in effect fixes the reflux
-FLOW_KINDS = (*RATIOS, "flow", "free_feed")  # for the last, a spec's `stage` is the feed's index
+REFLUX_FLOWS = ("reflux_flow", "reflux_mass_flow")
+CONDENSER_KINDS = ("reflux_ratio", "condenser_duty", *REFLUX_FLOWS)
+REFLUX_KINDS = (*RATIOS, *DUTIES, *REFLUX_FLOWS)  # each of these in effect fixes the reflux
+FLOW_KINDS = (*RATIOS, "reflux_flow", "flow", "free_feed")  # for the last, `stage` is the feed's index
 COMPONENT_KINDS = (*FRACTIONS, "recovery", "component_flow", "ratio")
 PRODUCT_KINDS = (*COMPONENT_KINDS, "flow", "mass_flow", "vapor_pressure")
-KINDS = (*PRODUCT_KINDS, *DUTIES, *RATIOS, "temperature")
+KINDS = (*PRODUCT_KINDS, *REFLUX_KINDS, "temperature")
 
 
 def is_written_as_odds(cascade: Cascade, spec: Spec) -> bool:
@@ -46,7 +45,7 @@ def in_spec_terms(cascade: Cascade, spec: Spec, spec_values: float) -> float:
 
 def basis(model: PropertyModel, spec: Spec) -> FloatArray:
     """What a mole of each component counts for in a spec."""
-    measure = spec.basis if spec.kind == "ratio" else spec.kind
+    measure = spec.basis if spec.kind == "ratio" else spec.kind.removeprefix("reflux_")
     if measure.startswith("mass"):
         return model.molar_masses
     if measure.startswith("liquid_volume"):  # a component without a density is refused unless it is absent
@@ -84,6 +83,9 @@ def _equation(cascade: Cascade, spec: Spec, weights: FloatArray) -> tuple[float,
         for name in chain.condenser_products:
             weights[1, cascade.port_of[name], :C] = 1.0
         return at.LINEAR, value, 0.0, 0.0, -1
+    if kind in REFLUX_FLOWS:
+        weights[0, cascade.outflow_port[span[0], 0], :C] = basis(cascade.model, spec)
+        return at.LINEAR, value, 0.0, 1.0, -1
     if kind == "boilup_ratio":
         weights[0, cascade.outflow_port[span[-1], 1], :C] = 1.0
         weights[1, cascade.port_of[chain.bottom], :C] = 1.0
@@ -120,21 +122,3 @@ def _duty_weights(cascade: Cascade, span: range, stage: int, weights: FloatArray
         neighbour = source + (-1 if phase else 1) if kind == at.OUTFLOW and source in span else -1
         leaves = source == stage and kind != at.FREE_FEED
         weights[port, -1] = leaves - (stage in (destination, neighbour))
-
-
-def vapor_pressure_weights(model: PropertyModel, z: FloatArray, temperature: float) -> FloatArray:
-    """Weights w for which w . z is the bubble pressure of z, with the same derivatives by composition.
-
-    Summing y_i (d ln f_i liquid - d ln f_i vapour) = 0 removes the vapour's composition (Gibbs-Duhem).
-    Where there is no bubble point, they are Wilson's vapour pressures, so that an iterate can pass by.
-    """
-    try:
-        bubble = flash(model, z, temperature=temperature, vapor_fraction=0.0)
-    except NoSolutionError:
-        return np.exp([wilson_ln_k(model.data, i, temperature, 1.0) for i in range(z.size)])
-    T, P, y = np.array([temperature]), np.array([bubble.pressure]), bubble.y
-    liquid = model.evaluate(T, P, z[None], LIQUID, derivatives=True)
-    vapor = model.evaluate(T, P, y[None], VAPOR, derivatives=True)
-    dP_dz = np.exp(liquid.ln_phi[0] - vapor.ln_phi[0]) + y @ liquid.ln_phi_dn[0]
-    dP_dz /= y @ (vapor.ln_phi_dP[0] - liquid.ln_phi_dP[0])
-    return bubble.pressure + dP_dz - dP_dz @ z

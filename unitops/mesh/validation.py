@@ -7,7 +7,14 @@ import numpy as np
 
 from thermo_adapters.errors import InputError, Problem, did_you_mean
 from unitops.mesh.problem import Chain, ColumnProblem, Spec
-from unitops.mesh.spec_equations import COMPONENT_KINDS, DUTIES, FRACTIONS, KINDS, PRODUCT_KINDS
+from unitops.mesh.spec_equations import (
+    COMPONENT_KINDS,
+    CONDENSER_KINDS,
+    DUTIES,
+    FRACTIONS,
+    KINDS,
+    PRODUCT_KINDS,
+)
 from unitops.size_limits import MAX_MURPHREE, MAX_STAGES
 
 
@@ -90,7 +97,7 @@ def _spec_problem(problem: ColumnProblem, spec: Spec, products: list[str]) -> st
     if not 0 <= spec.chain < len(problem.chains):
         return f"there is no chain {spec.chain}."
     chain = problem.chains[spec.chain]
-    if spec.kind in ("reflux_ratio", "condenser_duty") and chain.condenser == "none":
+    if spec.kind in CONDENSER_KINDS and chain.condenser == "none":
         return f"chain {spec.chain} has no condenser."
     if spec.kind in ("boilup_ratio", "reboiler_duty") and not chain.reboiler:
         return f"chain {spec.chain} has no reboiler."

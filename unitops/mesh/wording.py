@@ -12,6 +12,8 @@ _DIMENSIONS = {
     "reboiler_duty": "power",
     "temperature": "temperature",
     "flow": "molar_flow",
+    "reflux_flow": "molar_flow",
+    "reflux_mass_flow": "mass_flow",
     "free_feed": "molar_flow",
     "component_flow": "molar_flow",
     "mass_flow": "mass_flow",
@@ -62,6 +64,7 @@ def subject(problem: ColumnProblem, spec: Spec) -> str:
     if group:
         return f"the {spec.kind.removeprefix('component_')} of {group} in {where}"
     words = spec.kind.replace("_", " ").replace("boilup", "boil-up").replace("vapor", "vapour")
+    words = f"Reid {words}" if spec.vapor_to_liquid else words
     return f"the {words} of {where}" if spec.product else f"the {words}{chain}"
 
 

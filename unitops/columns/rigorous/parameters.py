@@ -33,6 +33,7 @@ from unitops.contract import (
     TemperatureDifference,
     UnitParameters,
 )
+from unitops.mesh.spec_equations import CONDENSER_KINDS
 from unitops.size_limits import MAX_STAGES
 from unitops.sizing.parameters import SizingParameters
 
@@ -265,7 +266,7 @@ class ColumnParameters(SizingParameters, _Layout):
             yield Problem("specs", f"{needed}, and has {len(self.specs)}.")
 
     def _spec_problems(self, spec: ColumnSpec, model: PropertyModel | None) -> Iterator[Problem]:
-        if spec.kind in ("reflux_ratio", "condenser_duty") and self.condenser == "none":
+        if spec.kind in CONDENSER_KINDS and self.condenser == "none":
             yield Problem("kind", f"{spec.kind} needs a condenser, and this column has none.")
         if spec.kind in ("boilup_ratio", "reboiler_duty") and not self.reboiler:
             yield Problem("kind", f"{spec.kind} needs a reboiler, and this column has none.")

@@ -18,7 +18,7 @@ from unitops.contract import (
     Temperature,
     quantity,
 )
-from unitops.mesh.problem import VAPOR_PRESSURE_TEMPERATURE, Spec
+from unitops.mesh.problem import REID_VAPOR_TO_LIQUID, VAPOR_PRESSURE_TEMPERATURE, Spec
 
 
 def _reachable_fraction(value: float) -> float:
@@ -79,6 +79,16 @@ class RefluxRatio(ColumnSpec):
 
     kind: Literal["reflux_ratio"] = "reflux_ratio"
     value: Number = Field(gt=0, title="Reflux ratio", description="Reflux ratio")
+
+
+class RefluxFlow(ColumnSpec):
+    """The liquid that the condenser returns, molar or mass."""
+
+    kind: Literal["reflux_flow"] = "reflux_flow"
+    value: SomeFlow = Field(title="Reflux flow", description="Reflux flow")
+
+    def resolve(self, model: PropertyModel) -> Spec:
+        return Spec("reflux_flow" if self.value.basis == "molar" else "reflux_mass_flow", self.value.value)
 
 
 class BoilupRatio(ColumnSpec):
@@ -178,6 +188,16 @@ class VaporPressure(ProductSpec):
         return Spec(self.kind, self.value, self.product_name, temperature=self.temperature)
 
 
+class ReidVaporPressure(ProductSpec):
+    """The pressure at 100 °F at which a product has four volumes of vapour to one of liquid."""
+
+    kind: Literal["reid_vapor_pressure"] = "reid_vapor_pressure"
+    value: Pressure = Field(title="Reid vapour pressure", description="As an absolute pressure")
+
+    def resolve(self, model: PropertyModel) -> Spec:
+        return Spec("vapor_pressure", self.value, self.product_name, vapor_to_liquid=REID_VAPOR_TO_LIQUID)
+
+
 class ComponentSpec(ProductSpec):
     positional: ClassVar[tuple[str, ...]] = ("component", "product", "value")
     component: Components = Field(description="A component, or a list that counts as one group")
@@ -259,6 +279,8 @@ AnySpec = Annotated[
     | LiquidVolumeFraction
     | ComponentFlow
     | ComponentRatio
-    | VaporPressure,
+    | VaporPressure
+    | RefluxFlow
+    | ReidVaporPressure,
     Field(discriminator="kind", title="Quantity to fix"),
 ]

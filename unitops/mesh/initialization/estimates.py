@@ -147,7 +147,7 @@ def _main_chain_estimates(
         d for d in chain.draws if d.phase == "vapor" and cascade.port_of[d.name] in cascade.products
     )
     vapor_fed += side_vapor - sum(draw.flow or 0.0 for draw in vapor_draws)
-    given = {spec.kind: spec.value for spec in cascade.problem.specs if not spec.chain}
+    given = _given(cascade)
     splits = FenskeSplits(cascade, chain, top_and_bottom / total)
     if splits.specs:
         candidates = splits.best()
@@ -163,6 +163,8 @@ def _main_chain_estimates(
                 vapor = vapor_fed
             if "reflux_ratio" in given:
                 vapor = top * (1 + given["reflux_ratio"])
+            elif "reflux_flow" in given:
+                vapor = top + given["reflux_flow"]
             elif "boilup_ratio" in given:
                 vapor = vapor_fed + bottom * given["boilup_ratio"]
             elif "condenser_duty" in given:
@@ -184,11 +186,20 @@ def _main_chain_estimates(
                 yield [Spec("boilup_ratio", ratio_factor * max(boilup_flow / bottom, 0.1)), *draws]
 
 
+def _given(cascade: Cascade) -> dict[str, float]:
+    """The main chain's specs by kind. A reflux by mass is put into moles of the feed."""
+    given = {spec.kind: spec.value for spec in cascade.problem.specs if not spec.chain}
+    if mass := given.get("reflux_mass_flow"):
+        given["reflux_flow"] = mass * cascade.total_fed / float(cascade.fed @ cascade.model.molar_masses)
+    return given
+
+
 def _top_flow_from_duties(cascade: Cascade, chain: Chain, total: float, vapor_fed: float) -> float:
     """With no spec on a product, the duties and ratios decide the split, by constant molar overflow."""
-    given = {spec.kind: spec.value for spec in cascade.problem.specs if not spec.chain}
+    given = _given(cascade)
     net_duty = given.get("reboiler_duty", 0) + given.get("condenser_duty", 0)
     vapor = vapor_fed + net_duty / latent_heat(cascade)
+    vapor -= given.get("reflux_flow", 0.0)
     boilup = given.get("boilup_ratio", 0.0)
     divisor = 1 + given.get("reflux_ratio", 0.0) + boilup
     if chain.condenser == "total" and "condenser_duty" in given:
