@@ -3,7 +3,7 @@
 With the equations F(u, p) = 0, du/dp = -J**-1 dF/dp. That is one Newton step, with dF/dp as the residuals.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -14,9 +14,12 @@ from thermo_adapters.models.phase import PARTIAL_ENTHALPY
 from unitops.mesh.equation_system import EquationSystem, new_work
 from unitops.mesh.kernels import layout as at
 from unitops.mesh.kernels.elimination import newton_step
+from unitops.mesh.kernels.layout import Point
 from unitops.mesh.problem import Profile, Spec
 from unitops.mesh.solution import Solution
 from unitops.mesh.spec_equations import build_specs, is_written_as_odds
+
+_PRESSURE_STEP = 1e-4  # relative
 
 
 class Derivative(NamedTuple):
@@ -40,14 +43,43 @@ def by_feed(solution: Solution, stage: int, flows: FloatArray, energy: float, ch
     return _derivative(solution, None, solution.cascade.spans[chain][stage], np.append(flows, energy))
 
 
-def _derivative(solution: Solution, varied: int | None, stage: int, added: FloatArray) -> Derivative:
-    """By the spec numbered `varied`, or else by the component and enthalpy flows `added` to `stage`."""
+def by_pressure(solution: Solution, chains: Collection[int]) -> Derivative:
+    """By the pressure of every stage of these chains together. The feeds keep their enthalpies."""
+    raised = np.concatenate(
+        [np.full(len(span), c in chains) for c, span in enumerate(solution.cascade.spans)]
+    )
+    return _derivative(solution, None, 0, np.zeros(solution.cascade.components + 1), raised.astype(float))
+
+
+def _pressure_terms(system: EquationSystem, point: Point, raised: FloatArray) -> list[FloatArray]:
+    """The change of the stages' residuals, the border's and the ports' flows with pressure, at one point.
+
+    No model gives an enthalpy's derivative by pressure, so these are central differences.
+    """
+    pressure, ends = system.cascade.network.stages[:, at.PRESSURE], []
+    solved, step = pressure.copy(), _PRESSURE_STEP * pressure.min()
+    try:
+        for change in (step, -step):
+            pressure[:] = solved + change * raised
+            border = system.linearise(point).corner[:, 0]
+            ends.append((system.work.residuals.copy(), border, system.work.port_flows.copy()))
+    finally:
+        pressure[:] = solved
+    return [(higher - lower) / (2 * step) for higher, lower in zip(*ends, strict=True)]
+
+
+def _derivative(
+    solution: Solution, varied: int | None, stage: int, added: FloatArray, raised: FloatArray | None = None
+) -> Derivative:
+    """By the spec numbered `varied`, the flows `added` to `stage`, or the pressure of the stages `raised`."""
     cascade, point, specs = solution.cascade, solution.point, solution.problem.specs
     C, work = cascade.components, new_work(cascade)
     system = EquationSystem(cascade, specs, work)
+    of_stages, of_border, of_ports = (0.0,) * 3 if raised is None else _pressure_terms(system, point, raised)
     linear = system.linearise(point)
-    work.residuals[:], linear.corner[:, 0] = 0.0, 0.0
-    work.residuals[stage, :C], work.residuals[stage, C + at.ENERGY] = added[:C], added[C]
+    work.residuals[:], linear.corner[:, 0] = of_stages, of_border
+    work.residuals[stage, :C] += added[:C]
+    work.residuals[stage, C + at.ENERGY] += added[C]
     for k, (form, target, _, _, spec_stage) in enumerate(system.arrays.table.tolist()):
         per_target = 0.5 / abs(target) if form in (at.LINEAR, at.DUTY) else 1 / target
         if k == varied:
@@ -55,7 +87,7 @@ def _derivative(solution: Solution, varied: int | None, stage: int, added: Float
                 (1 - specs[k].value) ** 2 if is_written_as_odds(cascade, specs[k]) else 1
             )
         elif form == at.DUTY and spec_stage == stage:
-            linear.corner[k, 0] = -per_target * added[C]
+            linear.corner[k, 0] -= per_target * added[C]
     step, border_step = newton_step(
         cascade.network, point, work, linear.border_rows, linear.corner, linear.border_columns, 0.0, 0.0
     )
@@ -64,7 +96,7 @@ def _derivative(solution: Solution, varied: int | None, stage: int, added: Float
             "the column has no derivatives here, since its specs do not fix a single solution."
         )
 
-    ports = _port_derivatives(solution, system, step, border_step)
+    ports = _port_derivatives(solution, system, step, border_step) + of_ports
 
     def change_of(kind: str, chain: int, value: float | None) -> float | None:
         if value is None:
@@ -84,10 +116,9 @@ def _derivative(solution: Solution, varied: int | None, stage: int, added: Float
             ("boilup_ratio", solution.boilup_ratios),
         )
     )
-    profiles = tuple(
-        Profile(s[:, C + at.T], s[:, C + at.L], s[:, C + at.V], s[:, :C], s[:, C + at.Y :], np.zeros(len(s)))
-        for s in (step[span.start : span.stop] for span in cascade.spans)
-    )
+    totals = (step[:, C + k] for k in (at.T, at.L, at.V))
+    whole = (*totals, step[:, :C], step[:, C + at.Y :], np.zeros(len(step)) if raised is None else raised)
+    profiles = tuple(Profile(*(v[span.start : span.stop] for v in whole)) for span in cascade.spans)
     return Derivative(profiles, {name: ports[port, :C] for name, port in cascade.port_of.items()}, *ends)
 
 

@@ -32,7 +32,7 @@ def vapor_pressure_weights(model: PropertyModel, z: FloatArray, temperature: flo
 def expansion_pressure_weights(
     model: PropertyModel, z: FloatArray, temperature: float, vapor_to_liquid: float
 ) -> FloatArray:
-    """As `vapor_pressure_weights`, for the pressure at which z has so many volumes of vapour to one of liquid.
+    """As `vapor_pressure_weights`, for the pressure at which z has r volumes of vapour to one of liquid.
 
     That is at the vapour fraction b = r v_liquid / (v_vapour + r v_liquid), with r = `vapor_to_liquid`.
     """

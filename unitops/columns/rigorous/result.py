@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -32,7 +32,7 @@ from unitops.display.systems import DEFAULT_SYSTEM
 from unitops.display.text import summary
 from unitops.mesh.audit import Transfer, feed_transfers
 from unitops.mesh.problem import Profile
-from unitops.mesh.sensitivity import by_feed, by_spec
+from unitops.mesh.sensitivity import by_feed, by_pressure, by_spec
 from unitops.mesh.solution import Solution
 from unitops.sizing.towers import Hydraulics, Shell, solved_shell
 
@@ -103,15 +103,20 @@ class ColumnResult(UnitResult):
         T, _, _, x, y, P = self.profile
         return solid_co2_margin(self._model, T, P, x, y)
 
-    def derivative(self, by: ColumnSpec | Feed | StageHeater) -> "ColumnDerivative":
+    def derivative(self, by: ColumnSpec | Feed | StageHeater | Literal["pressure"]) -> "ColumnDerivative":
         """The exact change of the results per SI unit of one input, with the other inputs and specs held.
 
         `by` is one of the column's specs; or `Feed(stream, stage)`, for each mol/s of that stream added to
-        that stage; or `StageHeater(stage)`, for each watt.
+        that stage; or `StageHeater(stage)`, for each watt; or "pressure", for each pascal on every stage.
         """
         solution, p = self.solution, self.parameters
         if isinstance(by, ColumnSpec) and by in p.specs:
             found = by_spec(solution, p.specs.index(by))
+        elif by == "pressure":
+            if any(feed.vapor_to_stage_above for feed in p.feeds):
+                raise InputError("there is no derivative by pressure with a feed's vapor_to_stage_above.")
+            following = [c for c, (_, _, side) in enumerate(p.side_columns, 1) if side.pressure is None]
+            found = by_pressure(solution, [0, *following])
         elif isinstance(by, StageHeater) and by.stage <= p.stages:
             found = by_feed(solution, by.stage - 1, np.zeros(len(self._model.names)), 1.0)
         elif isinstance(by, Feed) and by.stage <= p.stages and by._stream and not by.vapor_to_stage_above:
@@ -120,7 +125,7 @@ class ColumnResult(UnitResult):
             found = by_feed(solution, by.stage - 1, by._stream.z, by._stream.enthalpy)
         else:
             raise InputError(
-                "give one of this column's specs, Feed(stream, stage) or StageHeater(stage), "
+                'give one of this column\'s specs, "pressure", Feed(stream, stage) or StageHeater(stage), '
                 f"with a stage from 1 to {p.stages}."
             )
         flows = {name: found.flows[name] for name in ("top", "bottom", *["heavy_liquid"] * p.decant)}
