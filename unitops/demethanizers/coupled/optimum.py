@@ -5,13 +5,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from thermo_adapters.errors import Cancelled, InfeasibleError, NoSolutionError
+from thermo_adapters.errors import Cancelled, ConvergenceError, InfeasibleError, NoSolutionError
 from unitops.contract import Progress
 from unitops.demethanizers.coupled.exergy import exergy_losses
+from unitops.demethanizers.coupled.explanation import out_of_reach, short_supply
+from unitops.demethanizers.coupled.reflux_scan import RefluxScan
 from unitops.demethanizers.coupled.rigorous import solve_rigorous
 from unitops.demethanizers.coupled.shortcut import solve_shortcut
 from unitops.demethanizers.coupled.task import OperatingPoint, Task
-from unitops.display.systems import quantity_text
 from unitops.mesh.solution import Solution
 
 _CURVE_POINTS = 7
@@ -34,13 +35,14 @@ ExergyCurve = dict[float, Design | str]  # by rising overhead fraction: the desi
 
 def design_at(task: Task, method: str, fraction: float, guess: Solution | None = None) -> Design:
     """By the named method. `guess` is an earlier rigorous solution."""
+    if task.absorbent_flow and task.absorbent_flow > task.supply.flow:
+        raise InfeasibleError(f"{short_supply(task, task.absorbent_flow)} Raise it, or lower absorbent_flow.")
     operation = (
         solve_rigorous(task, fraction, guess) if method == "rigorous" else solve_shortcut(task, fraction)
     )
     if operation.absorbent.flow > task.supply.flow:
-        needed, supplied = (quantity_text(s.flow, "molar_flow") for s in (operation.absorbent, task.supply))
         raise InfeasibleError(
-            f"the absorber needs {needed} of absorbent, and the supply is {supplied}. "
+            f"{short_supply(task, operation.absorbent.flow)} "
             "Raise the supply, or lower overhead_heavy_key_fraction."
         )
     cooler_duty = operation.absorbent.flow * (operation.absorbent.enthalpy - task.supply.enthalpy)
@@ -79,6 +81,26 @@ def exergy_curve(task: Task, method: str, span: tuple[float, float], progress: P
     minimize_scalar(loss, bounds=bounds, method="bounded", options={"xatol": 2e-3 * (span[1] - span[0])})
     best = least_loss(tried) or best
     return {fraction: tried[fraction] for fraction in sorted({*grid, best.operation.fraction})}
+
+
+def curve_with_a_design(
+    task: Task, method: str, span: tuple[float, float], progress: Progress
+) -> ExergyCurve:
+    """`exergy_curve`. If all its points fail, it is that of the part of the range that can be reached."""
+    curve = exergy_curve(task, method, span, progress)
+    if least_loss(curve):
+        return curve
+    if method == "rigorous" and (scan := RefluxScan(task)).samples:
+        low, high = max(span[0], scan.lowest.fraction), min(span[1], scan.highest.fraction)
+        if low >= high:
+            error = out_of_reach(scan, span[0] if span[0] >= high else span[1])
+            raise type(error)(f"the whole range lies beyond the designs that were found: {error}")
+        if least_loss(reachable := exergy_curve(task, method, (low, high), progress)):
+            return dict(sorted((curve | reachable).items()))
+    raise ConvergenceError(
+        f"none of {len(curve)} overhead fractions across the range gives a design. "
+        f"At {span[0]:g}, {curve[min(curve)]}"
+    )
 
 
 def least_loss(curve: ExergyCurve) -> Design | None:

@@ -203,9 +203,10 @@ def _absorber_k_values(task: Task, gas: Stream, temperature: float) -> FloatArra
             for name, value in (task.p.k_values or {}).items():
                 K[task.model.index(name)] = value
             return K
-    raise InfeasibleError(
-        "the overhead and the absorbent form one phase in the absorber, so nothing would be separated. "
-        "Lower overhead_heavy_key_fraction or absorber_pressure, or warm the absorbent."
+    raise ConvergenceError(
+        "the overhead and the absorbent form one phase in every proportion that was tried, from 10 to 99.5% "
+        "of gas, so the shortcut has no K values. Lower overhead_heavy_key_fraction or absorber_pressure, "
+        "or warm the absorbent."
     )
 
 
@@ -243,9 +244,10 @@ def _solve_absorber(
     for ln_flow in np.linspace(low + np.log(1e6), high, 11):  # upwards: a vast flow dissolves all the gas
         if excess_loss(ln_flow) < 0:
             return kremser_at(np.exp(brentq(excess_loss, low, ln_flow, xtol=1e-14)))
-    raise InfeasibleError(
-        f"no flow of this absorbent holds back that much {task.p.heavy_key} in {stages} stages. "
-        "Use a leaner absorbent or more absorber stages, or allow more loss."
+    raise ConvergenceError(
+        f"no flow of this absorbent, up to an absorption factor of 1000, holds back that much "
+        f"{task.p.heavy_key} in {stages} stages. Use a leaner absorbent or more absorber stages, or allow "
+        "more loss."
     )
 
 
@@ -257,13 +259,19 @@ def _allowed_flow(spec: Spec, flows: FloatArray) -> float:
 
 
 def _require_both_keys(task: Task, total_feed: FloatArray, overhead: FloatArray, bottom: FloatArray) -> None:
-    """Each key's specified flow in one product must leave some of it for the other."""
+    """Each key's specified flow in one product must leave some of it for the other.
+
+    These flows are an iterate's, so a failure proves nothing of the converged recycle.
+    """
     if bottom[task.light] >= total_feed[task.light]:
-        raise InfeasibleError(f"the bottom's spec allows more {task.p.light_key} than is fed. Tighten it.")
+        raise ConvergenceError(
+            f"in the shortcut's recycle the bottom's spec allows more {task.p.light_key} than is "
+            "fed. Tighten it."
+        )
     if overhead[task.heavy] >= total_feed[task.heavy]:
-        raise InfeasibleError(
-            f"the overhead would need more {task.p.heavy_key} than the feeds and the rich absorbent bring. "
-            "Lower overhead_heavy_key_fraction, or use more absorbent."
+        raise ConvergenceError(
+            f"in the shortcut's recycle the overhead needs more {task.p.heavy_key} than the feeds and the "
+            "rich absorbent bring. Lower overhead_heavy_key_fraction, or use more absorbent."
         )
 
 

@@ -6,14 +6,22 @@ from typing import Any, ClassVar
 import numpy as np
 
 from thermo_adapters.energy import EnergyStream, HeatCurve, heat_curve
-from thermo_adapters.errors import InfeasibleError
+from thermo_adapters.errors import Cancelled, NoSolutionError
 from thermo_adapters.models.protocol import PropertyModel
 from unitops.columns.inflows import pressure_warnings
 from unitops.columns.stage_warnings import stage_warnings
 from unitops.contract import EnergyOutlet, Inlet, Inlets, Outlet, Problem, Run, UnitOperation
 from unitops.demethanizers.coupled import parameters
-from unitops.demethanizers.coupled.optimum import Design, ExergyCurve, design_at, exergy_curve, least_loss
+from unitops.demethanizers.coupled.optimum import (
+    Design,
+    ExergyCurve,
+    curve_with_a_design,
+    design_at,
+    exergy_curve,
+    least_loss,
+)
 from unitops.demethanizers.coupled.result import CoupledDemethanizerResult, design_figures
+from unitops.demethanizers.coupled.rigorous import solve_rigorous
 from unitops.demethanizers.coupled.shortcut import ShortcutDetails
 from unitops.demethanizers.coupled.task import Exchanger, Task
 from unitops.equipment.water_warnings import column_water_warnings
@@ -61,13 +69,12 @@ class CoupledDemethanizer(UnitOperation[CoupledDemethanizerResult]):
         if not isinstance(fraction, tuple):
             guess = run.guess.details if run.guess and isinstance(run.guess.details, Solution) else None
             return _result(task, design_at(task, p.method, fraction, guess), {})
-        methods = dict.fromkeys(["shortcut", p.method])
-        curves = {method: exergy_curve(task, method, fraction, run.progress) for method in methods}
-        if (best := least_loss(curves[p.method])) is None:
-            reason = curves[p.method][min(curves[p.method])]
-            raise InfeasibleError(
-                f"no overhead fraction in the range gives a design. At {fraction[0]:g}, {reason}"
-            )
+        curves = {}
+        if p.method == "rigorous":
+            curves["shortcut"] = exergy_curve(task, "shortcut", fraction, run.progress)
+        curves[p.method] = curve_with_a_design(task, p.method, fraction, run.progress)
+        best = least_loss(curves[p.method])
+        assert best is not None
         return _result(task, best, curves)
 
 
@@ -114,6 +121,16 @@ def _combined_coolers(coolers: Sequence[Exchanger]) -> EnergyStream:
     return EnergyStream(float(cumulative[-1]), (lambda: curve) if coolers else None)
 
 
+def _rigorous_failure(task: Task, fraction: float) -> Iterator[str]:
+    """The shortcut knows no limit to the overhead fraction, so the rigorous model tries its design."""
+    try:
+        solve_rigorous(task, fraction)
+    except Cancelled:
+        raise
+    except NoSolutionError as error:
+        yield f"The rigorous model has no answer for this design: {' '.join(str(error).splitlines())}"
+
+
 def _warnings(task: Task, design: Design, curve: ExergyCurve) -> Iterator[str]:
     p, fraction = task.p, design.operation.fraction
     for k, feed in enumerate(task.feeds):
@@ -124,6 +141,8 @@ def _warnings(task: Task, design: Design, curve: ExergyCurve) -> Iterator[str]:
             "By Underwood's equations the cold rich absorbent is reflux enough, so the minimum reflux is 0. "
             'The shortcut is rough here: confirm with method = "rigorous".'
         )
+    if p.method == "shortcut":
+        yield from _rigorous_failure(task, fraction)
     if design.cooler_duty > 0:
         yield "The supply is colder than absorbent_temperature, so the cooler heats it."
     for failed_at, outcome in curve.items():
