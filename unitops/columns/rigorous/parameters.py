@@ -33,7 +33,7 @@ from unitops.contract import (
     TemperatureDifference,
     UnitParameters,
 )
-from unitops.mesh.spec_equations import CONDENSER_KINDS
+from unitops.mesh.spec_equations import CONDENSER_KINDS, REFLUX_KINDS
 from unitops.size_limits import MAX_STAGES
 from unitops.sizing.parameters import SizingParameters
 
@@ -127,6 +127,18 @@ class _Layout(UnitParameters):
     pump_arounds: tuple[PumpAround, ...] = Field((), title="Pump-arounds", description="Pump-arounds")
     side_strippers: tuple[SideStripper, ...] = Field((), description="Side strippers")
     side_rectifiers: tuple[SideRectifier, ...] = Field((), description="Side rectifiers")
+    place_feeds: bool = Field(
+        False,
+        strict=True,
+        title="Find the best feed stages",
+        description="Move the feeds from their given stages to those with the least reboiler duty",
+    )
+    duty_curve: bool = Field(
+        False,
+        strict=True,
+        title="Find duty against stages",
+        description="Do so for shorter and longer columns too, for a table and a plot",
+    )
 
 
 class ColumnParameters(SizingParameters, _Layout):
@@ -146,6 +158,7 @@ class ColumnParameters(SizingParameters, _Layout):
         Group(
             "Subcooling and decanter", "subcooling", "decant", "refluxed_liquid", "reflux_all", folded=True
         ),
+        Group("Feed placement", "place_feeds", "duty_curve", folded=True),
         Group("Tower sizing", "diameter", folded=True),
     ]
     applies_when: ClassVar = {
@@ -158,6 +171,8 @@ class ColumnParameters(SizingParameters, _Layout):
         "specs.side_rectifier": lambda p: p.product == "side_rectifier",
         "side_strippers.boilup_ratio": lambda p: p.reboiler,
         "side_strippers.duty": lambda p: p.reboiler,
+        "place_feeds": lambda p: p.reboiler,
+        "duty_curve": lambda p: p.place_feeds,
         "flood_fraction": lambda p: p.sizing_method == "flooding" or p.diameter,
     }
 
@@ -165,6 +180,10 @@ class ColumnParameters(SizingParameters, _Layout):
     def trays(self) -> range:
         """The stages, from 0, that are neither condenser nor reboiler."""
         return range(self.condenser != "none", self.stages - self.reboiler)
+
+    @property
+    def feed_stages(self) -> tuple[int, ...]:
+        return tuple(feed.stage for feed in self.feeds)
 
     @property
     def side_columns(self) -> list[tuple[str, int, SideStripper | SideRectifier]]:
@@ -177,6 +196,7 @@ class ColumnParameters(SizingParameters, _Layout):
         yield from self._side_equipment_problems()
         yield from self._decanter_problems()
         yield from self._count_problems()
+        yield from self._placement_problems()
         for k, spec in enumerate(self.specs):
             yield from (problem.within(f"specs[{k}]") for problem in self._spec_problems(spec, model))
         if model:
@@ -246,6 +266,22 @@ class ColumnParameters(SizingParameters, _Layout):
                 yield Problem(
                     key, "it needs a total condenser. A partial one refluxes all of its light liquid."
                 )
+
+    def _placement_problems(self) -> Iterator[Problem]:
+        if self.place_feeds and not self.reboiler:
+            yield Problem("place_feeds", "it seeks the least reboiler duty, and this column has no reboiler.")
+        elif self.place_feeds and (fixed := [spec.kind for spec in self.specs if spec.kind in REFLUX_KINDS]):
+            message = (
+                f"the spec on {fixed[0]} leaves no duty to save. Give a purity or a recovery in its place."
+            )
+            yield Problem("place_feeds", message)
+        if self.duty_curve and not self.place_feeds:
+            yield Problem("duty_curve", "each column of the curve has its feeds placed, so set place_feeds.")
+        elif self.duty_curve and self.stages < 3:
+            yield Problem("duty_curve", "it needs a column of at least 3 stages to start from.")
+        for key in ("pressure", "murphree") if self.duty_curve else ():
+            if isinstance(getattr(self, key), tuple):
+                yield Problem(key, "duty_curve changes the number of stages, so give one value and no list.")
 
     def _count_problems(self) -> Iterator[Problem]:
         has_free_reflux = self.condenser != "none" and not (self.reflux_all and self.condenser == "total")

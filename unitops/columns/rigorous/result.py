@@ -23,6 +23,7 @@ from unitops.columns.presentation import (
     spec_table,
 )
 from unitops.columns.rigorous.parameters import ColumnParameters, Feed, StageHeater
+from unitops.columns.rigorous.placement import DutyPoint, curve_plot, curve_table
 from unitops.columns.rigorous.side_results import SidePart, SolvedPumpAround, SolvedSideColumn, side_tables
 from unitops.columns.rigorous.specs import ColumnSpec, draw_name
 from unitops.contract import Check, Inlets, UnitResult, figure, slot
@@ -53,6 +54,12 @@ class ColumnResult(UnitResult):
     pump_arounds: tuple[SolvedPumpAround, ...] = ()
     side_strippers: tuple[SolvedSideColumn, ...] = ()
     side_rectifiers: tuple[SolvedSideColumn, ...] = ()
+    duty_curve: tuple[DutyPoint, ...] = ()
+
+    @property
+    def feed_stages(self) -> tuple[int, ...]:
+        """As solved, so with `place_feeds` those that were found."""
+        return self.parameters.feed_stages
 
     def audit(self, inlets: Inlets) -> Check:
         chain = self.solution.problem.chains[0]
@@ -144,6 +151,8 @@ class ColumnResult(UnitResult):
             super().tables() or [Table("Results", _RESULT_HEADINGS, [], note=self.convergence())],
         )
         rows, hydraulics, margin = list(results.rows), self.hydraulics, self.solid_co2_margin
+        if self.parameters.place_feeds:
+            rows += [(f"Best stage of feed {k}", stage) for k, stage in enumerate(self.feed_stages, 1)]
         if hydraulics.diameter:
             rows.append(("Diameter", Value(hydraulics.diameter, "length")))
             rows.append(("Sizing method", self._shell.sizing_method(self.parameters)))
@@ -157,6 +166,7 @@ class ColumnResult(UnitResult):
         stages = profile_tables(self._model.names, self.profile)
         stages += liquids_tables(self._model.names, self.liquids)
         sides = side_tables(self.pump_arounds, self._side_columns)
+        sides += [curve_table(self.duty_curve, self.parameters.stages)] if self.duty_curve else []
         for side in self._side_columns:
             stages += profile_tables(self._model.names, side.profile, f"{side.name.capitalize()}:")
         return [replace(results, rows=rows), *specs, *sides, *stages, hydraulics_table(hydraulics, margin)]
@@ -167,7 +177,8 @@ class ColumnResult(UnitResult):
         return summary([results, product_table(self.outlets), *others], self.warnings, units)
 
     def plots(self) -> list[Plot | Diagram]:
-        return [*profile_plots(self._model.names, self.profile)]
+        curve = [curve_plot(self.duty_curve, self.parameters.stages)] if self.duty_curve else []
+        return [*profile_plots(self._model.names, self.profile), *curve]
 
     def convergence(self) -> str:
         return f"The column {convergence_of(self.solution)}."
@@ -184,12 +195,18 @@ class ColumnResult(UnitResult):
                 [{"share": share, "x": x.tolist()} for share, x in self.liquids.get(stage, ())]
                 for stage in range(self.parameters.stages)
             ]
-        sides = {
+        extras: dict[str, Any] = {
             key: [part.to_dict() for part in parts]
             for key in ("pump_arounds", "side_strippers", "side_rectifiers")
             if (parts := getattr(self, key))
         }
-        return super().to_dict() | {"profile": profile, "hydraulics": hydraulics} | sides
+        if self.parameters.place_feeds:
+            extras["feed_stages"] = list(self.feed_stages)
+        if self.duty_curve:
+            extras["duty_curve"] = [
+                at._asdict() | {"feed_stages": [*at.feed_stages]} for at in self.duty_curve
+            ]
+        return super().to_dict() | {"profile": profile, "hydraulics": hydraulics} | extras
 
 
 class ColumnDerivative(NamedTuple):

@@ -2,11 +2,14 @@
 
 from collections.abc import Collection, Iterable
 from dataclasses import replace
+from functools import partial
 from typing import Any, ClassVar
 
+from thermo_adapters.errors import Cancelled, NoSolutionError
 from thermo_adapters.models.protocol import PropertyModel
 from thermo_adapters.stream import Stream
 from unitops.columns.rigorous.parameters import ColumnParameters
+from unitops.columns.rigorous.placement import Placement, duty_curve, place_feeds
 from unitops.columns.rigorous.result import ColumnResult
 from unitops.columns.rigorous.side_results import SidePart, solved_pump_arounds, solved_side_columns
 from unitops.columns.rigorous.specs import draw_name
@@ -83,14 +86,37 @@ class Column(UnitOperation[ColumnResult]):
 
     def calculate(self, inlets: Inlets, model: PropertyModel, run: Run) -> ColumnResult:
         p: ColumnParameters = self.parameters
-        stated = state_problem(p, inlets, model)
         guess = run.guess.solution if run.guess else None
+        solve = partial(_trial, inlets, model, run)
+        if placed := place_feeds(p, solve, guess) if p.place_feeds else None:
+            p, guess = placed
+        stated = state_problem(p, inlets, model)
         solution = find_solution(stated.problem, guess, lambda task: run.progress(task, None), explain=True)
         for k, (row, duty) in enumerate(zip(p.heaters, stated.heater_duties, strict=True)):
             if row.duty is None:
                 taken = solution.energy_stream(row.stage - 1, duty)
                 require_no_cross(inlets[slot("heater_supplies", k)], taken, slot("heaters", k))
-        return _result(p, stated, solution)
+        result = _result(p, stated, solution)
+        return (
+            replace(result, duty_curve=duty_curve(Placement(p, solution), solve)) if p.duty_curve else result
+        )
+
+
+def _trial(
+    inlets: Inlets, model: PropertyModel, run: Run, p: ColumnParameters, guess: Solution | None
+) -> Solution | None:
+    """The checked solution of one column of a search, if it has one."""
+    task = f"Trying {p.stages} stages, fed on {', '.join(map(str, p.feed_stages))}"
+    run.progress(task, None)
+    try:
+        problem = state_problem(p, inlets, model).problem
+        solution = find_solution(problem, guess, lambda _: run.progress(task, None), explain=False)
+        solution.check.require()
+    except Cancelled:
+        raise
+    except NoSolutionError:
+        return None
+    return solution
 
 
 def _result(p: ColumnParameters, stated: Statement, solution: Solution) -> ColumnResult:

@@ -69,20 +69,6 @@ def _at_best_feed_stage(
 ) -> tuple[dict[str, Any], Solution]:
     """Kirkbride's stage is rough, so the feed is moved while that lowers the reboiler's duty."""
     keys = {key: value for key, value in settings.items() if key != "type"}
-    stage, last = settings["feeds"][0]["stage"], settings["stages"] - 1
-    best = Column(**keys | {"feeds": [{"stream": feed, "stage": stage}]}).solve()
-    stride = max(last // 10, 1)
-    while stride:
-        for other in (stage - stride, stage + stride):
-            tick()
-            try:
-                moved = Column(**keys | {"feeds": [{"stream": feed, "stage": min(max(other, 2), last)}]})
-                result = moved.solve(guess=best)
-            except NoSolutionError:
-                continue
-            if 2 <= other <= last and (result.reboiler_duty or 0.0) < (best.reboiler_duty or 0.0):
-                stage, best = other, result
-                break
-        else:
-            stride //= 2
-    return settings | {"feeds": [{"stage": stage}]}, best.solution
+    feeds = [{"stream": feed, "stage": settings["feeds"][0]["stage"]}]
+    best = Column(**keys | {"feeds": feeds, "place_feeds": True}).solve(progress=lambda *_: tick())
+    return settings | {"feeds": [{"stage": best.feed_stages[0]}]}, best.solution
