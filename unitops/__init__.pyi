@@ -172,6 +172,7 @@ class Column(_Column):
         pump_arounds: Pump-arounds
         side_strippers: Side strippers
         side_rectifiers: Side rectifiers
+        dephlegmator_stages: Share a partial condenser's duty equally over so many stages from the top
         place_feeds: Move the feeds from their given stages to those with the least reboiler duty
         duty_curve: Do so for shorter and longer columns too, for a table and a plot
         sizing_method: Gives a tower's diameter: Fair's flooding, or the top vapour's velocity of Li et
@@ -202,6 +203,7 @@ class Column(_Column):
         pump_arounds: Iterable[_PumpAround | Mapping[str, Any] | str] = ...,
         side_strippers: Iterable[_SideStripper | Mapping[str, Any] | _Stream | str] = ...,
         side_rectifiers: Iterable[_SideRectifier | Mapping[str, Any] | str] = ...,
+        dephlegmator_stages: WholeNumber | None = ...,
         place_feeds: bool = ...,
         duty_curve: bool = ...,
         sizing_method: Literal["flooding", "vapor_velocity"] = ...,

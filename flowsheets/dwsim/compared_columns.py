@@ -112,8 +112,9 @@ def _fenske_underwood_gilliland(solution: Solution, inlets: Streams) -> Answer:
             "the shortcut covers only a column with a condenser and a reboiler, and no side draws or "
             "heaters, pump-arounds or side columns."
         )
-    if chain.decanter:
-        raise InfeasibleError("the shortcut does not cover a column with a decanter.")
+    if chain.decanter or chain.condenser_stages > 1:
+        part = "decanter" if chain.decanter else "dephlegmator"
+        raise InfeasibleError(f"the shortcut does not cover a column with a {part}.")
     feed = mix(Inlets(inlets).materials())
     top, bottom = (solution.products[name].flows for name in (chain.top, chain.bottom))
     to_top = np.divide(top, top + bottom, out=np.full(top.size, np.nan), where=feed.z > 0)

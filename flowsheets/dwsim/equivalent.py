@@ -47,6 +47,9 @@ def solve_equivalent(
     if any(link.chain == solution.products[link.source].chain for link in solution.problem.links):
         log.notes.append("It cannot be built from DWSIM's columns: they have no pump-arounds.")
         return None
+    if solution.problem.chains[0].condenser_stages > 1:
+        log.notes.append("It cannot be built from DWSIM's columns: they have no dephlegmator.")
+        return None
     log.notes += _caveats(solution)
     for attempt in _attempts(solution):
         sheet = new_sheet()

@@ -94,6 +94,7 @@ class Cascade:
             stages[first, at.MURPHREE] = 1.0
             self._add_outflow(first, 0)
             self._add_outflow(min(first + 1, last), 1)
+            self._add_outflow(first + chain.reflux_stage, 0)
         if chain.reboiler:
             bottom_role |= at.FREE_DUTY
             self._add_outflow(last, 1)

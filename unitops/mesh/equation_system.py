@@ -18,6 +18,7 @@ from unitops.mesh.spec_equations import DUTIES, FLOW_KINDS, build_specs
 from unitops.mesh.two_liquids import port_composition, split_stage_liquids
 from unitops.mesh.vapor_pressures import expansion_pressure_weights, vapor_pressure_weights
 
+_TYPICAL_LATENT_HEAT = 1e4  # J/mol, which only scales an unknown
 _NO_DECANTER = np.empty((0, 0, 0))
 
 
@@ -63,7 +64,9 @@ class EquationSystem:
         self._vapor_pressures = [k for k, spec in enumerate(specs) if spec.kind == "vapor_pressure"]
         # For each link of given temperature: its enthalpy's row, its stage, and that row's derivatives by x.
         self._return_rows: list[tuple[int, int, FloatArray]] = []
-        self.has_fixed_coefficients = not (cascade.problem.links or self._vapor_pressures)
+        self._cooled = cascade.problem.chains[0].condenser_stages
+        self._border += self._cooled > 1
+        self.has_fixed_coefficients = not (cascade.problem.links or self._vapor_pressures or self._cooled > 1)
 
     def linearise_stages(self, point: Point) -> tuple[float, float, float]:
         """Leaves the point's properties and residuals in `work`. Returns what `stage_residuals` does."""
@@ -78,7 +81,12 @@ class EquationSystem:
             split_stage_liquids(cascade, point.state, self.work)
         if not self.has_fixed_coefficients:
             self._update_coefficients(point)
-        return stage_residuals(network, point, self.work)
+        measures = stage_residuals(network, point, self.work)
+        if self._cooled > 1:  # each stage of a dephlegmator loses the heat that its first has to
+            feeds = network.feeds.copy()
+            feeds[1 : self._cooled, -1] -= self.work.residuals[0, cascade.components + at.ENERGY]
+            return stage_residuals(network._replace(feeds=feeds), point, self.work)
+        return measures
 
     def linearise(self, point: Point) -> Linearisation:
         """The residuals and the Jacobian's border. The stages' blocks are formed in `newton_step`."""
@@ -98,11 +106,23 @@ class EquationSystem:
         for row, stage, by_x in self._return_rows:
             border_rows[row, stage] = 0.0
             border_rows[row, stage, : by_x.size] = by_x
+        if self._cooled > 1:
+            self._share_condenser_duty(point, border_rows[-1], corner[-1], border_columns[:, -1])
         for residual in corner[: len(spec_values) + (self.cascade.decanter is not None), 0].tolist():
             max_residual = max_residual if abs(residual) <= max_residual else abs(residual)  # keeps a NaN
         return Linearisation(
             max_residual, rms_residual, phase_difference, border_rows, corner, border_columns, spec_values
         )
+
+    def _share_condenser_duty(
+        self, point: Point, row: FloatArray, corner: FloatArray, column: FloatArray
+    ) -> None:
+        """Fills the border's last row and column. Its unknown is the change of each cooled stage's duty."""
+        cascade, scale = self.cascade, _TYPICAL_LATENT_HEAT * self.cascade.total_fed
+        whole_duty = build_specs(cascade, [Spec("condenser_duty", scale)])
+        rows, corners, _, _ = linearise_border(cascade.network, whole_duty, point, self.work, self._border)
+        row[:], corner[1:] = rows[0], corners[0, 1:]  # of the whole duty over twice the scale
+        corner[-1], column[1 : self._cooled, -1] = -0.5 * self._cooled, scale
 
     def _properties_in_batches(self, state: FloatArray) -> None:
         """What `stage_properties` does, for a model that is not compiled."""

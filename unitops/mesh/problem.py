@@ -82,6 +82,8 @@ class Chain:
     joins_top: FloatArray | None = None  # component flows that pass no stage, but count in specs on the top
     name: str = ""  # such as "absorber", for messages about a problem of several chains
     decanter: Decanter | None = None  # of the first chain only
+    # The first so many stages share a partial condenser's duty equally: a dephlegmator. First chain only.
+    condenser_stages: int = 1
 
     @property
     def products(self) -> list[str]:
@@ -91,6 +93,11 @@ class Chain:
     def condenser_products(self) -> list[str]:
         """What leaves the first stage, but for the reflux."""
         return [self.top, *(draw.name for draw in self.draws if draw.stage == 0), *self._decanted]
+
+    @property
+    def reflux_stage(self) -> int:
+        """The stage whose liquid is the reflux."""
+        return self.condenser_stages - 1
 
     @property
     def condenser_takes_spec(self) -> bool:

@@ -80,6 +80,8 @@ def _derivative(
     work.residuals[:], linear.corner[:, 0] = of_stages, of_border
     work.residuals[stage, :C] += added[:C]
     work.residuals[stage, C + at.ENERGY] += added[C]
+    shares = solution.problem.chains[0].condenser_stages if stage == 0 else 1
+    work.residuals[1:shares, C + at.ENERGY] -= added[C]  # a dephlegmator's stages lose what its first does
     for k, (form, target, _, _, spec_stage) in enumerate(system.arrays.table.tolist()):
         per_target = 0.5 / abs(target) if form in (at.LINEAR, at.DUTY) else 1 / target
         if k == varied:
@@ -87,7 +89,7 @@ def _derivative(
                 (1 - specs[k].value) ** 2 if is_written_as_odds(cascade, specs[k]) else 1
             )
         elif form == at.DUTY and spec_stage == stage:
-            linear.corner[k, 0] -= per_target * added[C]
+            linear.corner[k, 0] -= per_target * shares * added[C]
     step, border_step = newton_step(
         cascade.network, point, work, linear.border_rows, linear.corner, linear.border_columns, 0.0, 0.0
     )
@@ -104,7 +106,7 @@ def _derivative(
         table, weights = build_specs(cascade, [Spec(kind, value, chain=chain)])
         dA, dB = (weights[0] * ports).sum(axis=(1, 2))
         if table[0, at.FORM] == at.DUTY:
-            return float(dA - added[C] * (table[0, at.SPEC_STAGE] == stage))
+            return float(dA - shares * added[C] * (table[0, at.SPEC_STAGE] == stage))
         return float((dA - value * dB) / (weights[0, 1] * work.port_flows).sum())
 
     ends = (

@@ -95,8 +95,9 @@ class Solution:
             for name in [draw.name for draw in chain.draws] + [chain.top] * (chain.condenser == "total"):
                 p = self.products[name]
                 transfers[c].append(Transfer(p.stage, -p.flows, -p.flow * p.enthalpy))
-            for stage, duty in ((0, self.condenser_duties[c]), (-1, self.reboiler_duties[c])):
-                transfers[c].append(Transfer(stage, None, duty or 0.0))
+            share = (self.condenser_duties[c] or 0.0) / chain.condenser_stages
+            transfers[c] += [Transfer(stage, None, share) for stage in range(chain.condenser_stages)]
+            transfers[c].append(Transfer(-1, None, self.reboiler_duties[c] or 0.0))
             check = check.worst(self.audit(c, self.profiles[c], transfers[c], fed))
         return check
 
@@ -162,6 +163,19 @@ class Solution:
 
         return EnergyStream(duty, trace)
 
+    def condenser_energy(self, duty: float) -> EnergyStream:
+        """The first chain's. A dephlegmator's curve climbs through its stages, in equal steps of duty."""
+        if (stages := self.problem.chains[0].condenser_stages) == 1:
+            return self.energy_stream(0, duty)
+
+        def trace() -> HeatCurve:
+            lowest = self.energy_stream(stages - 1, duty / stages).curve
+            assert lowest
+            T = np.append(lowest.temperature[0], self.profiles[0].temperature[stages - 1 :: -1])
+            return HeatCurve(T, np.linspace(0.0, duty, stages + 1))
+
+        return EnergyStream(duty, trace)
+
     def __repr__(self) -> str:
         return f"<Solution with the products {', '.join(self.products)}>"
 
@@ -212,8 +226,10 @@ def solution_at(
         condenser = reboiler = reflux = boilup = None
         if chain.condenser != "none":
             distillate = sum(products[name].flow for name in chain.condenser_products)
-            condenser = -work.residuals.item(first, C + at.ENERGY)
-            reflux = whole.liquid_flow.item(first) / distillate if distillate else math.inf
+            condenser = -chain.condenser_stages * work.residuals.item(first, C + at.ENERGY)
+            reflux = (
+                whole.liquid_flow.item(first + chain.reflux_stage) / distillate if distillate else math.inf
+            )
         if chain.reboiler:
             reboiler = -work.residuals.item(last, C + at.ENERGY)
             boilup = whole.vapor_flow.item(last) / products[chain.bottom].flow

@@ -75,16 +75,17 @@ def _equation(cascade: Cascade, spec: Spec, weights: FloatArray) -> tuple[float,
     if kind == "temperature":
         return at.TEMPERATURE, value, 0.0, 0.0, span[spec.stage]
     if kind in DUTIES:
-        stage = span[0] if kind == "condenser_duty" else span[-1]
+        stage, shares = (span[0], chain.condenser_stages) if kind == "condenser_duty" else (span[-1], 1)
         _duty_weights(cascade, span, stage, weights[0])
-        return at.DUTY, value, -cascade.network.feeds[stage, C], 1.0, stage
+        weights[0] *= shares
+        return at.DUTY, value, -shares * cascade.network.feeds[stage, C], 1.0, stage
     if kind == "reflux_ratio":
-        weights[0, cascade.outflow_port[span[0], 0], :C] = 1.0
+        weights[0, cascade.outflow_port[span[chain.reflux_stage], 0], :C] = 1.0
         for name in chain.condenser_products:
             weights[1, cascade.port_of[name], :C] = 1.0
         return at.LINEAR, value, 0.0, 0.0, -1
     if kind in REFLUX_FLOWS:
-        weights[0, cascade.outflow_port[span[0], 0], :C] = basis(cascade.model, spec)
+        weights[0, cascade.outflow_port[span[chain.reflux_stage], 0], :C] = basis(cascade.model, spec)
         return at.LINEAR, value, 0.0, 1.0, -1
     if kind == "boilup_ratio":
         weights[0, cascade.outflow_port[span[-1], 1], :C] = 1.0

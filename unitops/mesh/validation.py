@@ -35,6 +35,16 @@ def _problems(problem: ColumnProblem) -> Iterator[Problem]:
         )
         if chain.decanter and (c or chain.condenser == "none" or len(chain.pressure) < 2):
             yield Problem(f"chains[{c}].decanter", "only the condenser of the first chain can have one.")
+        if chain.condenser_stages != 1 and (
+            c
+            or chain.condenser != "partial"
+            or chain.decanter
+            or not 1 < chain.condenser_stages <= len(chain.pressure) - chain.reboiler
+        ):
+            message = (
+                "only the first chain's partial condenser, with no decanter, can be spread over its trays."
+            )
+            yield Problem(f"chains[{c}].condenser_stages", message)
     if not any(feed.flows.any() for chain in chains for feed in chain.feeds):
         yield Problem("chains", "nothing is fed.")
     sources = [link.source for link in problem.links]

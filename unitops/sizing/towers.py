@@ -126,7 +126,11 @@ def solved_shell(solution: Solution, chain: int = 0, name: str = WHOLE_SHELL, **
     for draw in layout.draws:
         (vapor if draw.phase == "vapor" else liquid)[draw.stage] += solution.products[draw.name].flow
     has_condenser, stages = layout.condenser != "none", len(liquid)
-    rising = profile.vapor_flow[1] if has_condenser else profile.vapor_flow.max()
+    rising = (
+        profile.vapor_flow[min(layout.condenser_stages, stages - 1)]
+        if has_condenser
+        else profile.vapor_flow.max()
+    )
     return Shell(
         name,
         solution.problem.model,

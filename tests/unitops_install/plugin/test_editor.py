@@ -225,3 +225,12 @@ def test_a_side_stripper_shows_its_reboilers_keys_only_with_a_reboiler(opened, b
     assert "1 for side stripper 1" in editor.enter("side_strippers[0].reboiler", True)
     assert editor.enter("side_strippers[0].boilup_ratio", "0.5") == "Ready to solve."
     assert "Return temperature" in editor["pump_arounds[0].temperature"]["label"]
+
+
+def test_a_dephlegmator_and_a_duty_curve_are_offered_where_they_apply(column):
+    editor = column()
+    assert not {"dephlegmator_stages", "duty_curve"} & editor.controls.keys()
+    editor.enter("condenser", "partial")
+    assert editor.enter("dephlegmator_stages", "4") == "Ready to solve."
+    assert editor.enter("place_feeds", True).startswith("Find the best feed stages: the spec on")
+    assert editor["duty_curve"]["label"] == "Find duty against stages"

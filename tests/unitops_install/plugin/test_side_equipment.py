@@ -52,3 +52,20 @@ def test_every_new_port_carries_its_stream_also_after_saving(lpg, tmp_path):
     for slot, stream in alone.energy.items():
         assert abs(sheet.energy_streams[PORTS[slot]].duty) == pytest.approx(abs(stream.duty), rel=0.02)
     assert abs(sheet.units["T"].energy_imbalance) < 2e-4 * alone.reboiler_duty
+
+
+def test_a_dephlegmator_places_its_feed_for_a_reid_pressure(lpg):
+    specs = [u.MoleFraction("propane", "top", 0.95), u.ReidVaporPressure("bottom", 4e5)]
+    keys = {"dephlegmator_stages": 3, "place_feeds": True, "duty_curve": True}
+    column = u.Column(
+        stages=16, condenser="partial", pressure=1.2e6, feeds=[{"stage": 4}], specs=specs, **keys
+    )
+    sheet = DwsimFlowsheet.from_model(lpg)
+    sheet.add_stream("feed", **FEED)
+    own = ("feeds[0]", "top", "bottom", "condenser_energy", "reboiler_energy")
+    unit = sheet.add_unit("T", column, {slot: PORTS[slot] for slot in own})
+    sheet.solve()
+    alone = column.solve({"feeds[0]": Stream(lpg, **FEED)})
+    assert unit.result()["feed_stages"] == list(alone.feed_stages) != [4]
+    assert unit.result()["duty_curve"][-1]["stages"] == 32
+    assert abs(unit.energy_imbalance) < 2e-4 * alone.reboiler_duty

@@ -127,6 +127,12 @@ class _Layout(UnitParameters):
     pump_arounds: tuple[PumpAround, ...] = Field((), title="Pump-arounds", description="Pump-arounds")
     side_strippers: tuple[SideStripper, ...] = Field((), description="Side strippers")
     side_rectifiers: tuple[SideRectifier, ...] = Field((), description="Side rectifiers")
+    dephlegmator_stages: Count | None = Field(
+        None,
+        ge=2,
+        title="Stages of a dephlegmator",
+        description="Share a partial condenser's duty equally over so many stages from the top",
+    )
     place_feeds: bool = Field(
         False,
         strict=True,
@@ -158,6 +164,7 @@ class ColumnParameters(SizingParameters, _Layout):
         Group(
             "Subcooling and decanter", "subcooling", "decant", "refluxed_liquid", "reflux_all", folded=True
         ),
+        Group("Dephlegmator", "dephlegmator_stages", folded=True),
         Group("Feed placement", "place_feeds", "duty_curve", folded=True),
         Group("Tower sizing", "diameter", folded=True),
     ]
@@ -171,6 +178,7 @@ class ColumnParameters(SizingParameters, _Layout):
         "specs.side_rectifier": lambda p: p.product == "side_rectifier",
         "side_strippers.boilup_ratio": lambda p: p.reboiler,
         "side_strippers.duty": lambda p: p.reboiler,
+        "dephlegmator_stages": lambda p: p.condenser == "partial",
         "place_feeds": lambda p: p.reboiler,
         "duty_curve": lambda p: p.place_feeds,
         "flood_fraction": lambda p: p.sizing_method == "flooding" or p.diameter,
@@ -231,6 +239,16 @@ class ColumnParameters(SizingParameters, _Layout):
             yield Problem("murphree", message)
         if self.subcooling and self.condenser != "total":
             yield Problem("subcooling", "only a total condenser can subcool its liquid.")
+        if self.dephlegmator_stages:
+            if self.condenser != "partial":
+                yield Problem(
+                    "dephlegmator_stages", 'its top product is a vapour. Set condenser = "partial".'
+                )
+            elif self.decant:
+                yield Problem("dephlegmator_stages", "a dephlegmator has no drum in which to decant.")
+            elif self.dephlegmator_stages > N - self.reboiler:
+                which = "stages above the reboiler" if self.reboiler else "stages"
+                yield Problem("dephlegmator_stages", f"the column has only {N - self.reboiler} {which}.")
 
     def _side_equipment_problems(self) -> Iterator[Problem]:
         first, last, N = self.trays.start + 1, self.trays.stop, self.stages

@@ -63,7 +63,7 @@ class ColumnResult(UnitResult):
 
     def audit(self, inlets: Inlets) -> Check:
         chain = self.solution.problem.chains[0]
-        if self.solution.problem.links:
+        if self.solution.problem.links or chain.condenser_stages > 1:
             return super().audit(inlets).worst(self.solution.check)
         transfers = feed_transfers(chain, {})
         transfers.append(Transfer(0, None, self.condenser_duty or 0.0))

@@ -70,6 +70,8 @@ def state_problem(p: ColumnParameters, inlets: Inlets, model: PropertyModel) -> 
     joined = np.sum([vapor.flows for vapor in joins_top], axis=0) if joins_top else None
     layout = (feeds, duties_by_stage(heated), draws, _efficiencies(p, warnings), p.subcooling)
     chain = Chain(pressure, p.condenser, p.reboiler, *layout, joins_top=joined, name="main column")
+    if p.dephlegmator_stages:
+        chain = replace(chain, condenser_stages=p.dephlegmator_stages)
     if p.decant:
         decanter = Decanter(p.decanted_outlet, p.refluxed_liquid, p.reflux_all)
         chain = replace(chain, top=p.refluxed_outlet, decanter=decanter)

@@ -139,7 +139,7 @@ def _result(p: ColumnParameters, stated: Statement, solution: Solution) -> Colum
         warnings.append(f"To meet the specs the {part}. Check the specs, and the feeds near it.")
     energy = {}
     if condenser is not None:
-        energy["condenser_energy"] = solution.energy_stream(0, condenser)
+        energy["condenser_energy"] = solution.condenser_energy(condenser)
     if reboiler is not None:
         energy["reboiler_energy"] = solution.energy_stream(p.stages - 1, reboiler)
     for k, heater in enumerate(p.heaters):

@@ -14,9 +14,9 @@ _TWO_LIQUID_SECTION_STAGES = 8  # the edge of a second liquid may have to cross 
 
 
 def _section_ends(chain: Chain) -> list[int]:
-    """The end stages, and those with a feed, a draw or a heater."""
+    """The end stages, and those with a feed, a draw or a duty."""
     stages = {feed.stage for feed in chain.feeds} | {draw.stage for draw in chain.draws}
-    return sorted({0, *stages, *chain.heaters, len(chain.pressure) - 1})
+    return sorted({*range(chain.condenser_stages), *stages, *chain.heaters, len(chain.pressure) - 1})
 
 
 def _composition_changes(point: Point) -> FloatArray:

@@ -86,6 +86,10 @@ def cold_point(system: EquationSystem) -> Point | None:
         network = network._replace(stages=stages)
     if np.isnan(constant_molar_overflow(network, system.arrays, point, latent, 1e-3 * total)):
         return None
+    if (cooled := chains[0].condenser_stages) > 1:  # its reflux forms stage by stage, not all on the first
+        not_yet = point.state[0, C + at.L] * np.arange(cooled - 1, 0, -1) / cooled
+        for flows in (point.state[: cooled - 1, C + at.L], point.state[1:cooled, C + at.V]):
+            flows[:] = np.maximum(flows - not_yet, 1e-3 * total)
     point.state[:, C + at.T] = sum_flow_T / total
     has_duties = any(chain.reboiler or chain.condenser != "none" for chain in chains)
     is_single_chain = len(chains) == 1 and not cascade.problem.links
