@@ -1,6 +1,7 @@
 """The same answers in one process, in several and on Dask, whatever is killed."""
 
 import contextlib
+import ctypes
 import json
 import multiprocessing
 import os
@@ -80,6 +81,8 @@ def test_a_point_that_kills_its_process_is_the_only_loss(sheet, monkeypatch):
 
 def test_dask_gives_the_same_answers_though_a_worker_is_killed(sheet, monkeypatch):
     pytest.importorskip("distributed")
+    if sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version"):
+        pytest.skip("Dask's scheduler hangs at its start under Wine")
     from benchmarks.loopback_cluster import loopback_cluster
 
     monkeypatch.setattr(runner, "_LARGEST_BATCH", 5)
