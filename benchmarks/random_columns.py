@@ -75,14 +75,14 @@ def _draw(rng: np.random.Generator, with_gas: bool) -> ColumnProblem | None:
     streams = [_feed(rng, model, pressure[stage], with_gas) for stage in places]
 
     fed = np.sum([stream.flows for stream in streams], axis=0)
-    distillate, lighter = _distillate(rng, fed, int(with_gas)), np.cumsum(fed)
+    distillate, lighter = distillate_near_a_cut(rng, fed, int(with_gas)), np.cumsum(fed)
     if not 0.03 < distillate / fed.sum() < 0.97 or (with_gas and distillate < 1.3 * fed[0]):
         return None
     top = np.clip(distillate - (lighter - fed), 0, fed)
     bottom, partial = (fed - top).clip(0), with_gas or rng.random() < 0.4
     flash(model, top / top.sum(), pressure=1.1 * pressure[0], vapor_fraction=float(partial))
     flash(model, bottom / bottom.sum(), pressure=1.1 * pressure[-1], vapor_fraction=0.0)
-    reflux = max(0.5 * 20 ** rng.random(), _safe_reflux(streams, top, pressure[0]))
+    reflux = max(0.5 * 20 ** rng.random(), safe_reflux(streams, top, pressure[0]))
     feeds = [StageFeed.of(stream, stage) for stream, stage in zip(streams, places, strict=True)]
     chain = Chain(pressure, "partial" if partial else "total", True, feeds)
     return ColumnProblem(
@@ -90,7 +90,7 @@ def _draw(rng: np.random.Generator, with_gas: bool) -> ColumnProblem | None:
     )
 
 
-def _distillate(rng: np.random.Generator, fed: FloatArray, first_key: int = 0) -> float:
+def distillate_near_a_cut(rng: np.random.Generator, fed: FloatArray, first_key: int = 0) -> float:
     """A flow near a cut between two components, of feeds that are in the order of their volatility."""
     key = int(rng.integers(first_key, fed.size - 1))
     distillate = np.cumsum(fed)[key]
@@ -111,7 +111,7 @@ def _feed(rng: np.random.Generator, model: PropertyModel, pressure: float, with_
     return Stream.at(model, rng.uniform(20, 100), z, pressure=pressure, vapor_fraction=vapor)
 
 
-def _safe_reflux(feeds: list[Stream], top: FloatArray, pressure: float) -> float:
+def safe_reflux(feeds: list[Stream], top: FloatArray, pressure: float) -> float:
     """A reflux whose heat of vaporisation is 1.2 times that of the feeds' vapour, and of a tenth of all."""
     model, distillate = feeds[0].model, float(top.sum())
 
@@ -181,11 +181,11 @@ def _draw_polar(rng: np.random.Generator, is_extractive: bool) -> ColumnProblem 
     fed = np.sum([feed.flows for feed in feeds], axis=0)
     bubble = flash(model, fed / fed.sum(), pressure=top_pressure, vapor_fraction=0.0)
     order = np.argsort(-(bubble.y / fed)[:count])
-    distillate, top = _distillate(rng, fed[order]), np.zeros_like(fed)
+    distillate, top = distillate_near_a_cut(rng, fed[order]), np.zeros_like(fed)
     if not 0.03 < distillate / fed[order].sum() < 0.97:
         return None
     top[order] = np.clip(distillate - (np.cumsum(fed[order]) - fed[order]), 0, fed[order])
-    reflux = max(0.5 * 20 ** rng.random(), _safe_reflux(streams, top, top_pressure))
+    reflux = max(0.5 * 20 ** rng.random(), safe_reflux(streams, top, top_pressure))
     murphree = rng.uniform(0.4, 0.9) if rng.random() < 0.3 else 1.0
     chain = Chain(pressure, "partial" if rng.random() < 0.3 else "total", True, feeds, murphree=murphree)
     return ColumnProblem(model, [chain], [Spec("reflux_ratio", reflux), Spec("flow", distillate, "top")])
