@@ -1,6 +1,6 @@
 """How many random columns converge from cold, and whether `thermo` accepts each answer.
 
-python -m benchmarks.column_robustness [dry | polar | wet] [COUNT [SEED ...]]
+python -m benchmarks.column_robustness [process | dry | polar | wet] [COUNT [SEED ...]]
 
 The solver was tuned on seed 1. The second seed has had no part in any change to it.
 """
@@ -9,10 +9,12 @@ import sys
 import time
 from collections import Counter
 from collections.abc import Iterable
+from contextlib import suppress
 from statistics import median
 
 import numpy as np
 
+from benchmarks import process_columns, verdict
 from benchmarks.column_audit import audit_with_thermo, instability
 from benchmarks.random_columns import (
     polar_columns,
@@ -31,7 +33,9 @@ from unitops.mesh.solution import Solution
 from unitops.mesh.solver import solve_column
 
 SEEDS, COUNT, TARGET = (1, 20261225), 1000, 0.997
+PROCESS_SEEDS, PROCESS_TARGET = (1, 20270101), 0.998
 POLAR_SEEDS, POLAR_TARGET, POLAR_SECONDS = (1, 20261226), 0.995, 2.0
+_VERDICTS: Counter[str] = Counter()  # of the failures, by kind
 
 
 def timed_solve(problem: ColumnProblem) -> tuple[Solution | NoSolutionError, float]:
@@ -52,13 +56,12 @@ def solve_all(title: str, problems: Iterable[ColumnProblem], target: float | Non
         if isinstance(outcome, Solution):
             solutions.append(outcome)
         else:
+            _VERDICTS[outcome.kind] += 1
             failures.append(f"    column {k}, {outcome.kind}: {str(outcome).splitlines()[0]}")
     count, iterations = len(solutions) + len(failures), median(s.iterations for s in solutions)
-    verdict = (
-        f"; target {target:.1%}: {'met' if len(solutions) >= target * count else 'MISSED'}" if target else ""
-    )
-    print(f"  {title}: {len(solutions)} of {count}, in a median of {iterations:g} iterations{verdict}")
-    limit = f"; target {POLAR_SECONDS:g} s: {'met' if max(seconds) <= POLAR_SECONDS else 'MISSED'}"
+    met = f"; target {target:.1%}: {verdict(len(solutions) >= target * count)}" if target else ""
+    print(f"  {title}: {len(solutions)} of {count}, in a median of {iterations:g} iterations{met}")
+    limit = f"; target {POLAR_SECONDS:g} s: {verdict(max(seconds) <= POLAR_SECONDS)}"
     times = f"a median of {1e3 * median(seconds):.1f} ms, and at most {max(seconds):.2f} s"
     print(f"    processor time: {times}{limit * (target == POLAR_TARGET)}")
     print(f"    with two liquids: {sum(any(solution.liquids) for solution in solutions)}")
@@ -81,9 +84,9 @@ def audit_all(solutions: list[Solution], for_stability: bool) -> None:
     for title, residuals in tests.items():
         failed = int((~(residuals <= TOLERANCE).all(axis=1)).sum())
         worst = ", ".join(f"{residual:.0e}" for residual in residuals.max(axis=0))
-        verdict = "MISSED" if failed else "met"
         print(
-            f"  {title}: {failed} of {len(residuals)} fail (worst {worst}); target 0: {verdict}", flush=True
+            f"  {title}: {failed} of {len(residuals)} fail (worst {worst}); target 0: {verdict(not failed)}",
+            flush=True,
         )
 
 
@@ -109,7 +112,26 @@ def wet(seed: int, count: int, rng: np.random.Generator) -> None:
     audit_all(first + second, for_stability=True)
 
 
+def process(seed: int, count: int, rng: np.random.Generator) -> None:
+    """Of each family, as many columns are drawn as give its share of the answers."""
+    solved: list[Solution] = []
+    _VERDICTS.clear()
+    for family, draw in process_columns.FAMILIES.items():
+        answers, drawn = list[Solution](), 0
+        while len(answers) < count // len(process_columns.FAMILIES):
+            with suppress(NoSolutionError):
+                answers.append(solve_column(draw(seed, drawn), explain=False))
+            drawn += 1
+        title = f"{family}, of which {len(answers)} of {drawn} solved for their flows"
+        solved += solve_all(title, (process_columns.with_random_specs(s, rng) for s in answers), None)
+    total, false = _VERDICTS.total() + len(solved), _VERDICTS["infeasible"]
+    met = verdict(len(solved) >= PROCESS_TARGET * total)
+    print(f"  In all: {len(solved)} of {total}; target {PROCESS_TARGET:.1%}: {met}")
+    print(f"  Called infeasible: {false}; target 0: {verdict(not false)}")
+
+
 FAMILIES = {
+    "process": (process, 5 * COUNT, PROCESS_SEEDS),
     "dry": (dry, COUNT, SEEDS),
     "polar": (polar, COUNT, POLAR_SEEDS),
     "wet": (wet, COUNT // 10, SEEDS),

@@ -13,7 +13,7 @@ import numpy as np
 from benchmarks.random_columns import distillate_near_a_cut, polar_column, safe_reflux
 from thermo_adapters import PengRobinson, SoaveRedlichKwong, Stream
 from thermo_adapters.errors import NoSolutionError
-from unitops.mesh.problem import Chain, ColumnProblem, Draw, Spec, StageFeed
+from unitops.mesh.problem import Chain, ColumnProblem, Draw, Link, Spec, StageFeed
 from unitops.mesh.solution import Solution
 
 # Each list is in the order of volatility.
@@ -68,7 +68,7 @@ def _wide(rng: np.random.Generator) -> ColumnProblem | None:
 
 
 def _complex(rng: np.random.Generator) -> ColumnProblem | None:
-    """Each of these in about half: side draws, heaters or coolers, an efficiency, and subcooling."""
+    """Each of these in about half: side draws, heaters or coolers, an efficiency, subcooling, a pump-around."""
     if not (problem := _plain(rng, NAPHTHA, (1.0, 10.0))):
         return None
     (chain,), (reflux, distillate) = problem.chains, problem.specs
@@ -91,7 +91,13 @@ def _complex(rng: np.random.Generator) -> ColumnProblem | None:
         murphree=rng.uniform(0.4, 0.9) if rng.random() < 0.5 else 1.0,
         subcooling=rng.uniform(0, 15) if chain.condenser == "total" and rng.random() < 0.5 else 0.0,
     )
-    return replace(problem, chains=[chain])
+    if rng.random() < 0.5:
+        return replace(problem, chains=[chain])
+    origin = int(rng.choice(trays[1:]))
+    back, flow = int(rng.integers(max(origin - 4, 1), origin)), rng.uniform(0.2, 1.5) * traffic
+    heaters = {**chain.heaters, back: -rng.uniform(1e3, 5e3) * flow}
+    chain = replace(chain, draws=[*draws, Draw("pump-around", origin, "liquid", flow)], heaters=heaters)
+    return replace(problem, chains=[chain], links=[Link("pump-around", 0, back)])
 
 
 def _drawn(
@@ -113,15 +119,15 @@ FAMILIES: dict[str, Callable[[int, int], ColumnProblem]] = {
     "Vacuum": partial(_drawn, partial(_plain, choices=ALKANES[6:], bar=(0.02, 0.5)), 6),
     "30 to 45 bar": partial(_drawn, partial(_plain, choices=GAS_PLANT, bar=(30.0, 45.0)), 7),
     "Polar": polar_column,
-    "Draws, heaters and efficiencies": partial(_drawn, _complex, 8),
+    "Draws, heaters, efficiencies and pump-arounds": partial(_drawn, _complex, 8),
 }
 
 
 def with_random_specs(solution: Solution, rng: np.random.Generator) -> ColumnProblem:
     """The same column, specified by two kinds drawn at random, with its answer's values to ten digits.
 
-    A spec on a component is on one of the two that split most evenly. Nothing keeps a spec off a plateau,
-    such as the temperature of a pure product.
+    A spec on a component is on one of the two that split most evenly, and is no less than 1 ppb.
+    Nothing keeps a spec off a plateau, such as the temperature of a pure product.
     """
     problem, T = solution.problem, solution.profiles[0].temperature
     top, bottom = (solution.products[name].flows for name in ("top", "bottom"))
@@ -150,7 +156,7 @@ def with_random_specs(solution: Solution, rng: np.random.Generator) -> ColumnPro
                 Spec("recovery", flows[i] / fed, name, [i]),
                 Spec("ratio", flows[i] / flows[other], name, [i], [other]),
             ]
-            if max(flows[i] / flows.sum(), flows[i] / fed) < 1 - 1e-6:  # or ten digits would not hold it
+            if all(1e-9 < share < 1 - 1e-6 for share in (flows[i] / flows.sum(), flows[i] / fed)):
                 choices += [kinds[rng.integers(len(kinds))]] * 2
                 break
     first = choices[rng.integers(len(choices))]

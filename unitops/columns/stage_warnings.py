@@ -9,12 +9,17 @@ from unitops.mesh.solution import Solution
 from unitops.size_limits import MAX_STAGES
 
 TWO_LIQUIDS = "Two liquids form"  # how each warning of them begins
+_ON_A_PLATEAU = (
+    "The specs do not fix this column: one of them hardly changes here, and is met over a range of reflux or "
+    "product flow. This is one point of that range. To choose it, specify a reflux ratio or an impurity."
+)
 STAGE_NAMES = [f"stage {number}" for number in range(1, MAX_STAGES + 1)]
 
 
 def stage_warnings(solution: Solution) -> list[str]:
     """Of solids, of a second liquid, of gas in a total condenser, and of efficiencies that cannot hold."""
-    return [warning for chain in range(len(solution.profiles)) for warning in _of_chain(solution, chain)]
+    warnings = [warning for chain in range(len(solution.profiles)) for warning in _of_chain(solution, chain)]
+    return warnings + [_ON_A_PLATEAU] * ("plateau" in solution.steps)
 
 
 def _of_chain(solution: Solution, chain: int) -> list[str]:

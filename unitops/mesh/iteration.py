@@ -36,6 +36,7 @@ _LIMITS = (
 
 # Effort is counted in stages times components, and so is much the same for each second of any column.
 _OVERHEAD_STAGES = 15  # what an iteration costs with no stages
+_MANY_COMPONENTS = 30  # from which on the inversion of the blocks is most of a step
 _MOST_FUSED_EFFORT = 5000  # a larger column gains nothing from one kernel, in which it could not be cancelled
 
 
@@ -58,9 +59,10 @@ class Iteration:
         self.cascade, self.work, self.count = cascade, new_work(cascade), 0
         self.last_transient_point: Point | None = None  # of the latest pseudo-transient that ran out of steps
         self.budget = budget or Budget()
-        self.effort = (len(cascade.network.roles) + _OVERHEAD_STAGES) * (cascade.components + 1)  # of a step
+        self.size = (len(cascade.network.roles) + _OVERHEAD_STAGES) * (cascade.components + 1)
+        self.effort = round(self.size * (1 + (cascade.components / _MANY_COMPONENTS) ** 2))  # of a step
         self._progress = progress
-        self._is_fused = cascade.model.compiled and self.effort < _MOST_FUSED_EFFORT
+        self._is_fused = cascade.model.compiled and self.size < _MOST_FUSED_EFFORT
 
     @property
     def is_spent(self) -> bool:

@@ -14,18 +14,12 @@ from benchmarks.random_columns import (
     with_composition_specs,
     with_product_specs,
 )
+from tests.unitops.mesh.test_hard_specs import measured
 from thermo_adapters import NRTL, UNIFAC, PengRobinson, Stream
-from unitops.mesh import strategy
+from unitops.mesh import flow_solver, strategy
 from unitops.mesh.cascade import Cascade
 from unitops.mesh.problem import Chain, ColumnProblem, Spec, StageFeed
 from unitops.mesh.solver import solve_column
-
-
-def measured(solution, spec):
-    if spec.kind == "temperature":
-        return solution.profiles[0].temperature[spec.stage]
-    product, (i,) = solution.products[spec.product], spec.components
-    return product.flows[i] / (solution.cascade.fed[i] if spec.kind == "recovery" else product.flow)
 
 
 @pytest.mark.parametrize(
@@ -88,8 +82,8 @@ def test_one_branch_of_an_azeotropic_column_is_not_a_proof():
 
 @pytest.mark.parametrize("effort", np.geomspace(1e2, 3e4, 6))
 def test_a_search_that_is_cut_short_is_not_called_infeasible(monkeypatch, effort):
-    monkeypatch.setattr(strategy, "_POLAR_EFFORT", effort)
-    monkeypatch.setattr(strategy, "_POLAR_ITERATIONS", 0)
+    monkeypatch.setattr(flow_solver, "_EFFORT", effort)
+    monkeypatch.setattr(flow_solver, "_ITERATIONS", 0)
     with pytest.raises(u.ConvergenceError):
         too_short("methanol").solve()
 

@@ -29,7 +29,7 @@ _MAY_EXIST = "the column did not converge, though it may have a solution."
 
 
 def explain_failure(strategy: Strategy) -> NoSolutionError:
-    """An `InfeasibleError` where an operating limit bars the specs, and else a `ConvergenceError`."""
+    """An `InfeasibleError` where there is proof, and else a `ConvergenceError` with what was found."""
     require_balanced_specs(strategy.cascade)
     if lacking := _lacks_a_phase(strategy):
         return lacking
@@ -38,15 +38,15 @@ def explain_failure(strategy: Strategy) -> NoSolutionError:
     error = _from_evidence(strategy)
     if not isinstance(error, InfeasibleError):
         return error
-    if was_cut_short or strategy.is_spent:
-        ranges = [_range_text(strategy.cascade.problem, scan) for scan in strategy.scans]
-        return ConvergenceError("\n".join([f"{_MAY_EXIST} The search was cut short.", *ranges]))
     if strategy.cascade.splits_liquids or _has_azeotrope(strategy.cascade):
-        return ConvergenceError(
-            f"{_MAY_EXIST} With an azeotrope or a second liquid there can be several branches of solutions, "
-            f"and on the one that was searched {error}"
-        )
-    return error
+        doubt = "With an azeotrope or a second liquid there can be several branches of solutions, and"
+    elif strategy.proof() or (strategy.highest_pressure and not strategy.initial_solutions):
+        return error
+    elif was_cut_short:
+        doubt = "The search was cut short, and"
+    else:
+        doubt = "The flows were surveyed for other branches of solutions, in vain, and"
+    return ConvergenceError(f"{_MAY_EXIST} {doubt} on the branch that was followed {error}")
 
 
 def _has_azeotrope(cascade: Cascade) -> bool:
@@ -60,18 +60,25 @@ def _has_azeotrope(cascade: Cascade) -> bool:
 
 
 def _from_evidence(strategy: Strategy) -> NoSolutionError:
+    """An `InfeasibleError` of this speaks of the branch that was followed."""
     problem = strategy.cascade.problem
     if (decanter := strategy.cascade.decanter) and (strategy.charge or decanter.refluxes_all):
         return _with_entrainer(strategy)
-    if strategy.has_trials and not strategy.initial_solutions:
+    if strategy.has_trials and not (strategy.initial_solutions or strategy.highest_pressure):
         return ConvergenceError(f"{_MAY_EXIST} It converges with only its flows specified.")
     if not strategy.initial_solutions:
         return _without_initial_solution(strategy)
     bracketed = any(any(scan.brackets()) for scan in strategy.scans)  # so a solution is near, and was missed
     conclusive = [scan for scan in strategy.scans if scan.nearest().cause != "unknown" and not bracketed]
+    proof = strategy.proof()
+    if proof and not any(scan is proof for scan in strategy.scans):
+        return _beyond_total_reflux(strategy, proof)
+    conclusive.sort(key=lambda scan: scan is not proof)
     if conclusive:
         lines = _from_scans(strategy, conclusive)
-        if strategy.scans[-1].spec.kind == "reflux_ratio" and strategy.scans[-1] is not conclusive[-1]:
+        if strategy.scans[-1].spec.kind == "reflux_ratio" and all(
+            s is not strategy.scans[-1] for s in conclusive
+        ):
             spec, held, samples = strategy.scans[-1]
             lowest = value_text(spec, min(sample.value for sample in samples))
             lines.append(
@@ -109,6 +116,9 @@ def _from_scans(strategy: Strategy, scans: list[Scan]) -> list[str]:
     """The lines of a message: what cannot be reached, the range that can, and the stages it would need."""
     problem, (spec, held, _), limit = strategy.cascade.problem, scans[0], scans[0].nearest()
     ranges = [_range_text(problem, scan) for scan in scans]
+    if limit.cause == "no product" and held and all(len(each.components) for each in (spec, *held)):
+        needed = stages_needed(strategy, spec, [*held, _TOTAL_REFLUX], limit.value)
+        ranges += [f"There are too few stages: it needs at least {needed} stages."] if needed else []
     if limit.cause != "total reflux" or not held:
         return [_headline(strategy, scans[0]), *ranges]
     cannot, wanted = f"{subject(problem, spec)} cannot reach {value_text(spec)}", value_text(spec)
@@ -116,11 +126,10 @@ def _from_scans(strategy: Strategy, scans: list[Scan]) -> list[str]:
     if needed := stages_needed(strategy, spec, [*held, _TOTAL_REFLUX], limit.value):
         advice = f"{best}, so there are too few stages: {wanted} needs at least {needed} stages."
         return [f"{cannot} with {len(problem.chains[0].pressure)} stages.", *ranges[:1], advice]
-    return [
-        f"{cannot}.",
-        *ranges[:1],
-        f"{best}, and not {wanted} even with {max_trial_stages(problem)} stages.",
-    ]
+    if strategy.is_spent:  # before longer columns could be tried
+        return [f"{cannot} with {len(problem.chains[0].pressure)} stages.", *ranges[:1], f"{best}."]
+    longest = f"{best}, and not {wanted} even with {max_trial_stages(problem)} stages."
+    return [f"{cannot}.", *ranges[:1], longest]
 
 
 def _headline(strategy: Strategy, scan: Scan) -> str:
@@ -136,6 +145,8 @@ def _headline(strategy: Strategy, scan: Scan) -> str:
         top = Spec("flow", cascade.flow(limit.point, 0), problem.chains[0].top)
         if is_met(strategy, max_trial_stages(problem), spec, [reflux, top], limit.value):
             return f"{what} cannot reach {wanted}: {stages} stages are too few at this reflux."
+        if strategy.is_spent:
+            return f"{what} cannot reach {wanted} with {stages} stages at this reflux."
         return f"{what} cannot reach {wanted}: the reflux ratio of {value_text(reflux)} is below the minimum."
     return f"{what} cannot be {wanted}{', which would leave a dry stage' * (limit.cause == 'dry')}."
 
@@ -216,6 +227,10 @@ def _without_initial_solution(strategy: Strategy) -> NoSolutionError:
         pressure *= highest / wanted
         cause, event = operating_limit(strategy, point, leniency=2.0)
         where, limit = quantity_text(wanted, "pressure"), quantity_text(highest, "pressure")
+        if cause == "critical" and not strategy.system(problem.specs).has_only_flow_specs:
+            return ConvergenceError(
+                f"{_MAY_EXIST} At the flows that were estimated, {event} at {limit}. Go below that."
+            )
         if cause == "critical":
             return InfeasibleError(
                 f"the column is supercritical at {where}: {event} at {limit}. Go below that."
@@ -233,12 +248,11 @@ def _without_initial_solution(strategy: Strategy) -> NoSolutionError:
     )
     dried = cause in ("dry", "no product")
     advice = "check the feeds' rates and temperatures against the draws and the heaters"
-    if dried and not problem.specs:  # with specs, it may have been our estimates that dried it
-        return InfeasibleError(
-            f"the column has a dry stage: {event}. Every stage needs both phases, so {advice}."
-        )
     if dried:
-        return ConvergenceError(f"the column did not converge. In the last attempt {event}, so {advice}.")
+        return ConvergenceError(
+            f"the column did not converge. In the last attempt {event}. "
+            f"Every stage needs both phases, so {advice}."
+        )
     return ConvergenceError(
         "the column did not converge, even with only its flows specified. Check that the feeds can form a "
         "liquid and a vapour at its pressure."

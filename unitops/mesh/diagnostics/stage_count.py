@@ -18,7 +18,7 @@ def max_trial_stages(problem: ColumnProblem) -> int:
 
 
 def stages_needed(failed: Strategy, spec: Spec, others: list[Spec], present: float) -> int | None:
-    """The fewest stages with which `is_met`, by doubling and bisection. None if no trial has enough."""
+    """The fewest stages with which `is_met`, by doubling and bisection. None if none was found to do."""
     problem = failed.cascade.problem
     too_few = enough = len(problem.chains[0].pressure)
     while enough < max_trial_stages(problem):
@@ -29,7 +29,7 @@ def stages_needed(failed: Strategy, spec: Spec, others: list[Spec], present: flo
                 too_few, enough = (
                     (too_few, middle) if is_met(failed, middle, spec, others, present) else (middle, enough)
                 )
-            return enough
+            return None if failed.is_spent else enough
     return None
 
 

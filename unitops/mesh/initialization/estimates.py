@@ -6,7 +6,7 @@ from unitops.mesh.cascade import Cascade
 from unitops.mesh.initialization.splits import FenskeSplits
 from unitops.mesh.initialization.start import latent_heat
 from unitops.mesh.problem import Chain, ColumnProblem, Spec
-from unitops.mesh.spec_equations import DUTIES, FRACTIONS, basis
+from unitops.mesh.spec_equations import DUTIES, FRACTIONS, RATIOS, basis
 
 # Multiples of the estimated vapour flow. A pinched column is a poor start, so the first is generous.
 VAPOR_FACTORS = (1.75, 1.0, 4.5)
@@ -17,6 +17,7 @@ _SURVEY = (
     (6.0, (0.02, 0.08, 0.18, 0.32, 0.48, 0.62, 0.78, 0.9)),
     (0.5, (0.08, 0.18, 0.32, 0.48, 0.62, 0.78, 0.9)),
 )
+_SURVEYED_RATIOS = (0.5, 1.0, 2.0, 4.0, 8.0, 20.0, 60.0)
 
 
 def flow_estimates(cascade: Cascade, vapor_factors: Sequence[float] = VAPOR_FACTORS) -> Iterator[list[Spec]]:
@@ -42,13 +43,18 @@ def flow_estimates(cascade: Cascade, vapor_factors: Sequence[float] = VAPOR_FACT
 
 
 def surveyed_flows(cascade: Cascade) -> Iterator[list[list[Spec]]]:
-    """For a chain with a condenser and a reboiler: rows of top flows, each at one boil-up or reflux."""
+    """For a chain with a condenser and a reboiler: rows of flows, along which one of the two varies."""
     chain, *others = cascade.problem.chains
     if others or cascade.free_feed_port or not (chain.condenser_takes_spec and chain.reboiler):
         return
     draws = draw_flows(cascade, chain)
     total = cascade.total_fed - _withdrawn(cascade, chain, draws)
     vapor_fed = sum(feed.vapor_fraction * float(feed.flows.sum()) for feed in chain.feeds)
+    for given in cascade.problem.specs if total > 0 else ():  # the answer lies on the row of such a spec
+        if given.kind in RATIOS:
+            yield [[given, Spec("flow", share * total, chain.top), *draws] for share in _SURVEY[0][1]]
+        elif given.kind == "flow" and given.product in (chain.top, chain.bottom):
+            yield [[Spec("reflux_ratio", ratio), given, *draws] for ratio in _SURVEYED_RATIOS]
     for ratio, shares in _SURVEY if total > 0 else ():
         tops = [share * total for share in shares]
         yield [

@@ -1,0 +1,92 @@
+"""Columns specified by their own answers, where the specs lie on a plateau or on another branch."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import flowsheets
+import unitops as u
+from benchmarks.process_columns import FAMILIES, with_random_specs
+from thermo_adapters import PengRobinson, Stream
+from unitops.mesh import flow_solver
+from unitops.mesh.solver import solve_column
+
+CASES = sorted((Path(__file__).parent / "hard_columns").glob("*.toml"))
+
+
+def measured(solution, spec):
+    """From the public fields alone."""
+    if spec.kind == "temperature":
+        return solution.profiles[0].temperature[spec.stage]
+    if not spec.product:
+        return getattr(solution, spec.kind.replace("duty", "dutie") + "s")[0]
+    flows = solution.products[spec.product].flows
+    amounts = flows * solution.problem.model.molar_masses if spec.kind.startswith("mass") else flows
+    if not len(spec.components):
+        return amounts.sum()
+    whole = {
+        "recovery": solution.cascade.fed[list(spec.components)].sum(),
+        "component_flow": 1.0,
+        "ratio": amounts[list(spec.others)].sum(),
+    }
+    return amounts[list(spec.components)].sum() / whole.get(spec.kind, amounts.sum())
+
+
+def assert_meets_its_specs(solution):
+    for spec in solution.problem.specs:
+        assert measured(solution, spec) == pytest.approx(spec.value, rel=2e-6), spec
+
+
+@pytest.mark.parametrize("path", CASES, ids=lambda path: path.stem)
+def test_a_column_that_has_an_answer_is_solved(path):
+    (result,) = flowsheets.load(path).solve().units.values()
+    assert_meets_its_specs(result.solution)
+    is_warned = any("do not fix" in warning for warning in result.warnings)
+    assert is_warned == ("plateau" in result.solution.steps)
+
+
+def test_a_plateau_is_warned_of():
+    path = next(path for path in CASES if path.stem == "plateau_up_to_total_reflux")
+    assert any("do not fix" in warning for warning in flowsheets.load(path).solve().warnings)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_answers_are_found_again_from_random_kinds_of_spec(family):
+    rng, found = np.random.default_rng(1), 0
+    for k in range(8):
+        try:
+            answer = solve_column(FAMILIES[family](3, k), explain=False)
+        except u.NoSolutionError:
+            continue
+        assert_meets_its_specs(solve_column(with_random_specs(answer, rng)))
+        found += 1
+    assert found >= 4
+
+
+def quaternary(*specs):
+    names = ["propane", "n-butane", "n-pentane", "n-hexane"]
+    model = PengRobinson(names, default_kij=0)
+    feed = Stream(model, flows=dict.fromkeys(names, 25), pressure=5e5, vapor_fraction=0)
+    return u.Column(stages=6, pressure=5e5, feeds=[u.Feed(feed, 3)], specs=specs)
+
+
+def test_only_specs_with_one_branch_are_called_infeasible():
+    """A purity of a middle component is met at two top flows, and an impurity at one."""
+    impurities = u.MoleFraction("n-pentane", "top", 1e-3), u.MoleFraction("n-butane", "bottom", 1e-3)
+    with pytest.raises(u.InfeasibleError, match=r"needs at least \d+ stages"):
+        quaternary(*impurities).solve()
+    purities = u.MoleFraction("n-butane", "top", 0.42), u.MoleFraction("n-pentane", "bottom", 0.425)
+    with pytest.raises(u.ConvergenceError, match=r"(?s)surveyed.*can be from"):
+        quaternary(*purities).solve()
+
+
+def test_a_failure_ends_when_its_budget_is_spent(monkeypatch):
+    monkeypatch.setattr(flow_solver, "_EFFORT", 0)
+    monkeypatch.setattr(flow_solver, "_ITERATIONS", 20)
+    iterations = []
+    with pytest.raises(u.ConvergenceError):
+        quaternary(u.Recovery("n-butane", "top", 0.9999), u.Recovery("n-pentane", "bottom", 0.9999)).solve(
+            progress=lambda task, _: iterations.append(int(task.split()[-1]))
+        )
+    assert 0 < max(iterations) < 100
