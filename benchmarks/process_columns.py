@@ -12,6 +12,7 @@ import numpy as np
 
 from benchmarks.random_columns import distillate_near_a_cut, polar_column, safe_reflux
 from thermo_adapters import PengRobinson, SoaveRedlichKwong, Stream
+from thermo_adapters.equilibrium.flash import flash
 from thermo_adapters.errors import NoSolutionError
 from unitops.mesh.problem import Chain, ColumnProblem, Draw, Link, Spec, StageFeed
 from unitops.mesh.solution import Solution
@@ -57,6 +58,8 @@ def _plain(
     if not 0.05 < distillate / fed.sum() < 0.95:
         return None
     top = np.clip(distillate - (np.cumsum(fed) - fed), 0, fed)
+    bottom = (fed - top).clip(0)
+    flash(model, bottom / bottom.sum(), pressure=pressure[-1], vapor_fraction=0.0)
     reflux = max(0.5 * 16 ** rng.random(), safe_reflux(streams, top, top_pressure))
     feeds = [StageFeed.of(stream, stage) for stream, stage in zip(streams, places, strict=True)]
     chain = Chain(pressure, "partial" if gases or rng.random() < 0.3 else "total", True, feeds)
@@ -68,7 +71,7 @@ def _wide(rng: np.random.Generator) -> ColumnProblem | None:
 
 
 def _complex(rng: np.random.Generator) -> ColumnProblem | None:
-    """Each of these in about half: side draws, heaters or coolers, an efficiency, subcooling, a pump-around."""
+    """Each of these in about half: side draws, heaters, an efficiency, subcooling and a pump-around."""
     if not (problem := _plain(rng, NAPHTHA, (1.0, 10.0))):
         return None
     (chain,), (reflux, distillate) = problem.chains, problem.specs
@@ -103,7 +106,7 @@ def _complex(rng: np.random.Generator) -> ColumnProblem | None:
 def _drawn(
     draw: Callable[[np.random.Generator], ColumnProblem | None], tag: int, seed: int, k: int
 ) -> ColumnProblem:
-    """It is drawn again if a feed or the top product has no state at its pressure."""
+    """It is drawn again if a feed, or a product of the sharp split, cannot boil at its pressure."""
     rng = np.random.default_rng([seed, tag, k])
     while True:
         try:

@@ -5,7 +5,6 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from thermo_adapters.models.activity import ActivityModel
-from unitops.contract.check import TOLERANCE as SPEC_TOLERANCE
 from unitops.mesh.cascade import Cascade
 from unitops.mesh.equation_system import EquationSystem
 from unitops.mesh.initialization.shortening import is_mostly_pinched, lengthened, shortened
@@ -13,6 +12,7 @@ from unitops.mesh.initialization.start import cold_point
 from unitops.mesh.iteration import LOOSE_TOLERANCE, STALLED_TOLERANCE, TOLERANCE, Budget, Iteration
 from unitops.mesh.kernels import layout as at
 from unitops.mesh.kernels.layout import Point
+from unitops.mesh.spec_equations import spec_tolerance
 from unitops.mesh.two_liquids import unstable_stages
 
 # What a search may spend in all (see `Budget`), or so many plain iterations if the column is a large one.
@@ -39,12 +39,14 @@ class FlowSolver(Iteration):
         """For a subclass that keeps some. They were of a column with one liquid."""
 
     def on_plateau(self, system: EquationSystem, other: EquationSystem, point: Point) -> Point | None:
-        """The solution of `other` near `point`, if it meets the specs of `system` as closely as is checked.
+        """The solution of `other` near `point`, if it meets the specs of `system` within their tolerances.
 
         Where a spec hardly changes, as a pure product's temperature does, Newton's method cannot place it.
         """
-        solved = self.newton(other, point, max_steps=10)
-        if not (solved and self.linearise(system, solved).max_residual < SPEC_TOLERANCE):
+        if not (solved := self.newton(other, point, max_steps=10)):
+            return None
+        errors = zip(self.linearise(system, solved).corner[:, 0].tolist(), system.specs, strict=False)
+        if not all(abs(error) < spec_tolerance(self.cascade, spec) for error, spec in errors):
             return None
         self.record("plateau")
         return solved

@@ -14,6 +14,7 @@ import numpy as np
 
 from thermo_adapters.arrays import FloatArray
 from thermo_adapters.models.protocol import PropertyModel
+from unitops.contract.check import TOLERANCE
 from unitops.mesh.cascade import Cascade
 from unitops.mesh.kernels import layout as at
 from unitops.mesh.kernels.layout import Specs
@@ -36,6 +37,11 @@ def is_written_as_odds(cascade: Cascade, spec: Spec) -> bool:
     if spec.kind == "recovery":
         return cascade.port_of[spec.product] in cascade.products
     return spec.kind in FRACTIONS
+
+
+def spec_tolerance(cascade: Cascade, spec: Spec) -> float:
+    """Of its equation. A share next to 1, written to nine decimals, holds fewer digits of its odds."""
+    return TOLERANCE + (1e-9 / (1 - spec.value) if is_written_as_odds(cascade, spec) else 0.0)
 
 
 def in_spec_terms(cascade: Cascade, spec: Spec, spec_values: float) -> float:

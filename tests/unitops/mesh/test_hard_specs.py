@@ -76,7 +76,7 @@ def test_only_specs_with_one_branch_are_called_infeasible():
     impurities = u.MoleFraction("n-pentane", "top", 1e-3), u.MoleFraction("n-butane", "bottom", 1e-3)
     with pytest.raises(u.InfeasibleError, match=r"needs at least \d+ stages"):
         quaternary(*impurities).solve()
-    purities = u.MoleFraction("n-butane", "top", 0.42), u.MoleFraction("n-pentane", "bottom", 0.425)
+    purities = u.MoleFraction("n-butane", "top", 0.44), u.MoleFraction("n-pentane", "bottom", 0.43)
     with pytest.raises(u.ConvergenceError, match=r"(?s)surveyed.*can be from"):
         quaternary(*purities).solve()
 
@@ -90,3 +90,16 @@ def test_a_failure_ends_when_its_budget_is_spent(monkeypatch):
             progress=lambda task, _: iterations.append(int(task.split()[-1]))
         )
     assert 0 < max(iterations) < 100
+
+
+def test_a_purity_that_only_its_rounding_contradicts_is_met():
+    """A ratio of 1.23456e-6 leaves 99.999876544 mol% at most."""
+    model = PengRobinson(["ethane", "n-butane", "n-octane"], default_kij=0)
+    feed = Stream(model, flows=dict.fromkeys(model.names, 30), pressure=15e5, vapor_fraction=0)
+    specs = [
+        u.MoleFraction("ethane", "top", 0.9999987655),
+        u.ComponentRatio("n-butane", "ethane", "top", 1.23456e-6),
+    ]
+    top = u.Column(stages=20, pressure=15e5, feeds=[u.Feed(feed, 12)], specs=specs).solve().outlets["top"]
+    assert top.z[0] == pytest.approx(0.9999987655, abs=1e-9)
+    assert top.z[1] / top.z[0] == pytest.approx(1.23456e-6, rel=1e-6)

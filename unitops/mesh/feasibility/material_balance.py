@@ -10,7 +10,14 @@ from unitops.display.systems import quantity_text
 from unitops.mesh.cascade import Cascade
 from unitops.mesh.kernels import layout as at
 from unitops.mesh.problem import Chain, Spec
-from unitops.mesh.spec_equations import FRACTIONS, PRODUCT_KINDS, basis, build_specs, in_spec_terms
+from unitops.mesh.spec_equations import (
+    FRACTIONS,
+    PRODUCT_KINDS,
+    basis,
+    build_specs,
+    in_spec_terms,
+    spec_tolerance,
+)
 from unitops.mesh.wording import product_text, stage_text, statement, subject, value_text
 
 
@@ -126,6 +133,7 @@ def require_balanced_specs(cascade: Cascade) -> None:
     if not (linear := _linear_specs(cascade)):
         return
     problem, (specs, draws, table, sums, equations, overall_balances) = cascade.problem, linear
+    slack = sum(spec_tolerance(cascade, spec) for spec in specs)
     for with_others in (False, True):
         for k, spec in enumerate(specs[: len(specs) - len(draws)]):
             others = [i for i in range(len(specs)) if i != k and with_others]
@@ -134,7 +142,7 @@ def require_balanced_specs(cascade: Cascade) -> None:
             )
             target = table[k, at.TARGET]
             fixed = bool(others) and low > 1e-7 and high < low * (1 + 1e-9)
-            if fixed or target < low * (1 - 1e-6) - 1e-9 or target > high * (1 + 1e-6) + 1e-9:
+            if fixed or target < low * (1 - slack) - 1e-9 or target > high * (1 + slack) + 1e-9:
                 given = " and ".join(statement(problem, specs[i]) for i in others)
                 raise InfeasibleError(_contradiction(cascade, spec, given, low, high, fixed))
 

@@ -195,7 +195,8 @@ class _Scanner:
             vanishes = min(self._product_flows(sample.point)) < min(smaller, 0.1 * _DRY * cascade.total_fed)
             liquid = sample.point.state[:, cascade.components + at.L].max() / cascade.total_fed
             is_at_bound = sample.varied.value < 1e-4 if step < 0 else liquid > 3 * _TOTAL_REFLUX
-            if not arrived or vanishes or (is_at_bound and not self.varies_top_flow):
+            is_stuck = abs(sample.position - samples[-2].position) < _SHORTEST_STEP  # within the tolerance
+            if not arrived or is_stuck or vanishes or (is_at_bound and not self.varies_top_flow):
                 break
         cause, event = operating_limit(self.iteration, samples[-1].point, minds_reflux=ends_at_total_reflux)
         return [*samples[:-1], samples[-1]._replace(cause=cause, event=event)]
