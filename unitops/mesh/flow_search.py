@@ -157,11 +157,11 @@ class FlowSearch:
         return self.solver.correct(system, point, TOLERANCE) if reached == 1 else None
 
     def _on_plateau(self, best: Trial) -> Point | None:
-        """Holds one of the trial's flows in place of one spec, for each choice of the two."""
-        specs = self.system.specs
-        for k, flow in product(range(len(specs)), best.flow_specs):
-            other = self.solver.system([*specs[:k], flow, *specs[k + 1 :]])
-            if point := self.solver.on_plateau(self.system, other, best.point):
+        """Holds one of the trial's flows in place of one spec, for each choice of the two, and then all."""
+        specs, flows = self.system.specs, best.flow_specs
+        mixed = [[*specs[:k], flow, *specs[k + 1 :]] for k, flow in product(range(len(specs)), flows)]
+        for held in (*mixed, flows):
+            if point := self.solver.on_plateau(self.system, self.solver.system(held), best.point):
                 return point
         return None
 

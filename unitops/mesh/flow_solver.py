@@ -43,6 +43,8 @@ class FlowSolver(Iteration):
 
         Where a spec hardly changes, as a pure product's temperature does, Newton's method cannot place it.
         """
+        if self.is_spent:  # an answer that is all but found is worth finishing
+            self.budget.limit = self.budget.spent + 0.01 * self.allowance
         if not (solved := self.newton(other, point, max_steps=10)):
             return None
         errors = zip(self.linearise(system, solved).corner[:, 0].tolist(), system.specs, strict=False)

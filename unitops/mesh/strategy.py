@@ -47,6 +47,7 @@ from unitops.mesh.spec_equations import RATIOS, REFLUX_KINDS
 
 # The order in which a scan holds the specs, the easiest to meet first. Any other kind comes last.
 _SPEC_PRIORITY = {"flow": 0, "mass_flow": 0, **dict.fromkeys(REFLUX_KINDS, 1), "recovery": 2}
+_MOST_PLATEAU_SAMPLES = 3
 _LOW_PRESSURE = 15e5  # Pa. Pressure continuation starts here, or at half the pressure if that is lower
 _NEARLY_PURE = 0.99  # a decanted liquid such as free water, which takes no entrainer with it
 _NEAR_TOTAL_REFLUX = 1000.0  # a reflux or boil-up ratio
@@ -132,6 +133,10 @@ class Strategy(FlowSolver):
         if not self.is_polar:
             with self.spending(0.75):
                 if (point := self._by_continuations(system)) or self.proof():
+                    return point
+            with self.spending(0.4):  # duties can be run in time as flows are
+                self.steps = []
+                if system.fixes_molar_overflow and (point := self.solve_flow_specs(system, TOLERANCE)):
                     return point
             return self._by_flow_search(system)
         if not isinstance(self.cascade.model, ActivityModel):  # a wet column is mostly like a dry one
@@ -261,7 +266,7 @@ class Strategy(FlowSolver):
                 if point := self._by_spec_continuation(system, near):
                     self.record("scan")
                     return point
-            for sample in latest.almost_met():
+            for sample in latest.almost_met()[:_MOST_PLATEAU_SAMPLES]:
                 if point := self.on_plateau(system, self.system([sample.varied, *held]), sample.point):
                     return point
             if self.proof() and not any(other.kind in RATIOS for other in held):

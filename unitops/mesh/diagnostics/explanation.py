@@ -68,7 +68,8 @@ def _from_evidence(strategy: Strategy) -> NoSolutionError:
         return ConvergenceError(f"{_MAY_EXIST} It converges with only its flows specified.")
     if not strategy.initial_solutions:
         return _without_initial_solution(strategy)
-    bracketed = any(any(scan.brackets()) for scan in strategy.scans)  # so a solution is near, and was missed
+    # Then a solution is near, and was missed.
+    bracketed = any(any(scan.brackets()) or scan.almost_met() for scan in strategy.scans)
     conclusive = [scan for scan in strategy.scans if scan.nearest().cause != "unknown" and not bracketed]
     proof = strategy.proof()
     if proof and not any(scan is proof for scan in strategy.scans):

@@ -61,9 +61,11 @@ class Scan(NamedTuple):
                 yield from (one.point, other.point)
 
     def almost_met(self) -> list[Sample]:
-        """The samples that may meet the spec as they are, those furthest from the operating limits first."""
-        met = [(k, sample) for k, sample in enumerate(self.samples) if abs(sample.error) < _ALMOST_MET]
-        return [sample for _, sample in sorted(met, key=lambda each: abs(2 * each[0] - len(self.samples)))]
+        """The samples that may meet the spec as they are: the closest first, and then the most central."""
+        samples = self.samples
+        met = [k for k, sample in enumerate(samples) if abs(sample.error) < _ALMOST_MET]
+        met.sort(key=lambda k: (max(abs(samples[k].error), TOLERANCE / 2), abs(2 * k - len(samples))))
+        return [samples[k] for k in met]
 
     def nearest(self) -> Sample:
         """The sample nearest to the spec's value. An end of the scan wins if it is almost as near."""
