@@ -137,15 +137,17 @@ def _with_stages(p: ColumnParameters, stages: int) -> ColumnParameters:
 _TITLE, _STAGES, _DUTY = "Duty against stages", Heading("Stages"), Heading("Reboiler duty", "power")
 
 
-def curve_table(curve: tuple[DutyPoint, ...], stages: int) -> Table:
+def curve_table(curve: tuple[DutyPoint, ...], p: ColumnParameters) -> Table:
     feeds = [Heading(f"Stage of feed {k + 1}") for k in range(len(curve[0].feed_stages))]
     rows: list[list[Cell]] = [[at.stages, *at.feed_stages, at.reboiler_duty, at.reflux_ratio] for at in curve]
-    note = ""
+    stages, notes = p.stages, []
+    if any(stripper.reboiler for stripper in p.side_strippers):
+        notes.append("The duty includes that of the side strippers.")
     if curve[0].stages > max(round(_FEWER[-1] * stages), 3):
-        note = "No solution was found for the next shorter column."
+        notes.append("No solution was found for the next shorter column.")
     if curve[-1].stages < min(round(_MORE[-1] * stages), MAX_STAGES):
-        note = f"{note} No solution was found for the next longer column.".strip()
-    return Table(_TITLE, [_STAGES, *feeds, _DUTY, Heading("Reflux ratio")], rows, note=note)
+        notes.append("No solution was found for the next longer column.")
+    return Table(_TITLE, [_STAGES, *feeds, _DUTY, Heading("Reflux ratio")], rows, note=" ".join(notes))
 
 
 def curve_plot(curve: tuple[DutyPoint, ...], stages: int) -> Plot:

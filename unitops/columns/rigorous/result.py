@@ -166,7 +166,7 @@ class ColumnResult(UnitResult):
         stages = profile_tables(self._model.names, self.profile)
         stages += liquids_tables(self._model.names, self.liquids)
         sides = side_tables(self.pump_arounds, self._side_columns)
-        sides += [curve_table(self.duty_curve, self.parameters.stages)] if self.duty_curve else []
+        sides += [curve_table(self.duty_curve, self.parameters)] if self.duty_curve else []
         for side in self._side_columns:
             stages += profile_tables(self._model.names, side.profile, f"{side.name.capitalize()}:")
         return [replace(results, rows=rows), *specs, *sides, *stages, hydraulics_table(hydraulics, margin)]

@@ -88,10 +88,10 @@ class Column(UnitOperation[ColumnResult]):
         p: ColumnParameters = self.parameters
         guess = run.guess.solution if run.guess else None
         solve = partial(_trial, inlets, model, run)
-        if placed := place_feeds(p, solve, guess) if p.place_feeds else None:
-            p, guess = placed
+        p, solution = (place_feeds(p, solve, guess) if p.place_feeds else None) or (p, None)
         stated = state_problem(p, inlets, model)
-        solution = find_solution(stated.problem, guess, lambda task: run.progress(task, None), explain=True)
+        if solution is None:  # after a search in vain, this explains the failure at the given stages
+            solution = find_solution(stated.problem, guess, lambda t: run.progress(t, None), explain=True)
         for k, (row, duty) in enumerate(zip(p.heaters, stated.heater_duties, strict=True)):
             if row.duty is None:
                 taken = solution.energy_stream(row.stage - 1, duty)
