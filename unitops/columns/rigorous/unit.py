@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, ClassVar
 
-from thermo_adapters.errors import Cancelled, NoSolutionError
+from thermo_adapters.errors import Cancelled, ConvergenceError, NoSolutionError
 from thermo_adapters.models.protocol import PropertyModel
 from thermo_adapters.stream import Stream
 from unitops.columns.rigorous.parameters import ColumnParameters
@@ -28,8 +28,10 @@ from unitops.contract import (
 )
 from unitops.display.systems import quantity_text
 from unitops.equipment.composite import require_no_cross
+from unitops.mesh.problem import ColumnProblem
 from unitops.mesh.solution import Solution
 from unitops.mesh.solver import find_solution
+from unitops.mesh.wording import statement
 
 
 class Column(UnitOperation[ColumnResult]):
@@ -97,9 +99,28 @@ class Column(UnitOperation[ColumnResult]):
                 taken = solution.energy_stream(row.stage - 1, duty)
                 require_no_cross(inlets[slot("heater_supplies", k)], taken, slot("heaters", k))
         result = _result(p, stated, solution)
+        _require_bubble_points(stated.problem, result)
         return (
             replace(result, duty_curve=duty_curve(Placement(p, solution), solve)) if p.duty_curve else result
         )
+
+
+def _require_bubble_points(problem: ColumnProblem, result: ColumnResult) -> None:
+    """Where a product does not boil, the solver meets its vapour pressure by Wilson's estimate."""
+    for k, spec in enumerate(problem.specs):
+        if spec.kind != "vapor_pressure":
+            continue
+        product = result.outlets.get(spec.product) or result.solution.stream(spec.product)
+        try:
+            product.flashed(temperature=spec.temperature, vapor_fraction=0)
+        except Cancelled:
+            raise
+        except NoSolutionError:
+            raise ConvergenceError(
+                f"the column did not meet spec {k + 1}, {statement(problem, spec)}. The product that was "
+                f"found has no bubble point at {quantity_text(spec.temperature, 'temperature')}, and so no "
+                "vapour pressure. Ask for a lower one, or specify its composition."
+            ) from None
 
 
 def _trial(

@@ -65,3 +65,12 @@ def test_the_derivative_by_a_reid_pressure_matches_a_difference():
     result, higher, lower = (stabiliser(8e4 + change, "partial") for change in (0, 50, -50))
     expected = (higher.reboiler_duty - lower.reboiler_duty) / 100
     assert result.derivative(result.parameters.specs[0]).reboiler_duty == pytest.approx(expected, rel=1e-4)
+
+
+@pytest.mark.parametrize("kind", [u.VaporPressure, u.ReidVaporPressure])
+def test_a_gas_above_its_critical_region_has_no_vapour_pressure_to_meet(kind):
+    flows = {"methane": 20, "ethane": 5, "propane": 10, "n-butane": 15, "n-pentane": 22, "n-hexane": 25}
+    feed = Stream(PengRobinson(list(flows)), flows=flows, pressure=9e5, temperature=290)
+    specs = [kind("top", 3e7), u.RefluxRatio(2)]
+    with pytest.raises(u.ConvergenceError, match="no bubble point"):
+        u.Column(stages=10, condenser="partial", pressure=9e5, feeds=[u.Feed(feed, 5)], specs=specs).solve()
