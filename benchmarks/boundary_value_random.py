@@ -18,6 +18,7 @@ DESIGNED, INFEASIBLE = "designed and confirmed", "infeasible for the rigorous co
 class Verdict(NamedTuple):
     outcome: str
     duty_gap: float = 0.0
+    is_overstated: bool = False  # the minimum reflux, by 5% or more
 
 
 def judge(seed: int) -> Verdict:
@@ -38,7 +39,21 @@ def judge(seed: int) -> Verdict:
         return Verdict("designed, but not solved from a cold start")
     gap = abs(rated.reboiler_duty / design.reboiler_duty - 1)
     meets = ethane_recovery(rated) >= settings["heavy_key_recovery"] - 1e-7
-    return Verdict(DESIGNED if meets and gap <= 0.05 else "designed wrongly", gap)
+    return Verdict(
+        DESIGNED if meets and gap <= 0.05 else "designed wrongly", gap, is_overstated(settings, design)
+    )
+
+
+def is_overstated(settings: dict[str, Any], design: Any) -> bool:
+    """Whether any of the long columns makes the split with 95% of the minimum reflux."""
+    if not design.minimum_reflux_flow:
+        return False
+    if reflux := settings.get("external_reflux"):
+        less = settings | {"external_reflux": reflux.with_flow(0.95 * design.minimum_reflux_flow)}
+        recoveries = long_column_recoveries(less, section=20)
+    else:
+        recoveries = long_column_recoveries(settings, 0.95 * design.minimum_reflux_ratio, section=20)
+    return any(recovery >= settings["heavy_key_recovery"] for recovery in recoveries)
 
 
 def ethane_recovery(rated: Any) -> float:
@@ -46,7 +61,9 @@ def ethane_recovery(rated: Any) -> float:
     return bottom / (top + bottom)
 
 
-def long_column_recoveries(settings: dict[str, Any]) -> Iterator[float]:
+def long_column_recoveries(
+    settings: dict[str, Any], reflux_ratio: float = 100, section: int = 12
+) -> Iterator[float]:
     """Of long columns with the feeds in every order, and the first on the top stage or well below it."""
     reflux = settings.get("external_reflux")
     specs = [
@@ -58,9 +75,9 @@ def long_column_recoveries(settings: dict[str, Any]) -> Iterator[float]:
         }
     ]
     for feeds in permutations(settings["feeds"]):
-        for first in (1 if reflux else 2, 15):
-            stages = first + 12 * len(feeds) + 8
-            rows = [{"stream": feed, "stage": first + 12 * k} for k, feed in enumerate(feeds)]
+        for first in (1 if reflux else 2, section + 3):
+            stages = first + section * len(feeds) + 8
+            rows = [{"stream": feed, "stage": first + section * k} for k, feed in enumerate(feeds)]
             column = Column(
                 stages=stages,
                 condenser="none" if reflux else "partial",
@@ -71,7 +88,7 @@ def long_column_recoveries(settings: dict[str, Any]) -> Iterator[float]:
                     {"stage": stages - heater["stages_above_reboiler"], "duty": heater["duty"]}
                     for heater in settings["side_heaters"]
                 ],
-                specs=specs if reflux else [*specs, {"kind": "reflux_ratio", "value": 100}],
+                specs=specs if reflux else [*specs, {"kind": "reflux_ratio", "value": reflux_ratio}],
             )
             try:
                 yield ethane_recovery(column.solve())
@@ -87,6 +104,8 @@ def main(first: int = 0, count: int = 100) -> None:
     good = sum(verdict.outcome in (DESIGNED, INFEASIBLE) for verdict in verdicts.values())
     gap = max(verdict.duty_gap for verdict in verdicts.values())
     wrong = any(verdict.outcome == "designed wrongly" for verdict in verdicts.values())
+    overstated = [seed for seed, verdict in verdicts.items() if verdict.is_overstated]
+    print(f"Minimum reflux overstated by 5% or more: {len(overstated)} {overstated}")
     print(f"Answered: {good} of {count}; target 98%: {'met' if good >= 0.98 * count else 'MISSED'}")
     print(f"Largest gap in reboiler duty: {gap:.2%}; target 5%, on spec: {'MISSED' if wrong else 'met'}")
 

@@ -8,7 +8,6 @@ from thermo_adapters import PengRobinson, Stream
 
 ALWAYS = ["nitrogen", "methane", "carbon dioxide", "ethane"]
 HEAVIER = ["propane", "isobutane", "n-butane", "isopentane", "n-pentane"]
-KIJ = [("methane", "carbon dioxide", 0.0978)]  # ChemSep's, so that a seed keeps its case
 
 
 def random_demethanizer(seed: int) -> dict[str, Any]:
@@ -19,7 +18,7 @@ def random_demethanizer(seed: int) -> dict[str, Any]:
     """
     rng = np.random.default_rng(seed)
     names = ALWAYS + HEAVIER[: rng.integers(0, 6)]
-    model, pressure = PengRobinson(names, kij=KIJ), rng.uniform(15e5, 35e5)
+    model, pressure = PengRobinson(names), rng.uniform(15e5, 35e5)
 
     def stream(flow: float, ngl: float, vapor_fraction: float, decay: float) -> Stream:
         shares = rng.uniform(0.5, 1.5, len(names) - 3) * decay ** np.arange(len(names) - 3)

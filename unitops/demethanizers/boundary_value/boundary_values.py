@@ -110,8 +110,8 @@ def _saturated(separation: Separation, flows: FloatArray, product: str) -> Satur
     model, P = separation.model, separation.pressure
     try:
         state = flash(model, flows / flows.sum(), pressure=P, vapor_fraction=float(product == "top"))
-    except NoSolutionError:
-        raise InfeasibleError(
+    except NoSolutionError as error:  # which is a proof only if the flash says so
+        raise type(error)(
             f"the {product} product has no {'dew' if product == 'top' else 'bubble'} point at "
             f"{quantity_text(P, 'pressure')}, which is above its critical region. Lower the pressure."
         ) from None

@@ -21,9 +21,13 @@ from unitops.demethanizers.boundary_value.minimum_reflux import (
     try_other_external_refluxes,
     try_reflux,
 )
-from unitops.demethanizers.boundary_value.minimum_reflux_check import feasible_rigorous_layout
 from unitops.demethanizers.boundary_value.profiles import FINAL_TOLERANCE, ProfileCalculator, Profiles
 from unitops.demethanizers.boundary_value.rating import Rating, rate
+from unitops.demethanizers.boundary_value.rigorous_profiles import (
+    RigorousCalculator,
+    rigorous_minimum,
+    true_minimum,
+)
 from unitops.demethanizers.boundary_value.separation import Layout, Separation
 
 _DUTY_TOLERANCE = 0.02  # the share by which the reboiler duties of a design and its rating may differ
@@ -43,6 +47,8 @@ class Design(NamedTuple):
     profiles: Profiles
     rating: Rating
     as_fed: Separation
+    marched_minimum: Limit | None  # that of the marched profiles, if they intersect at any reflux
+    is_marched: bool  # or else the rigorous column stood in for the profiles
 
 
 def design_column(
@@ -54,74 +60,98 @@ def design_column(
     """
     separation = as_fed.dry
     boundaries = estimate_boundary_values(separation)
-    calculator = ProfileCalculator(separation, boundaries, lambda: progress("Finding the minimum reflux"))
-    minimum, start = _minimum_and_feasible_column(calculator, reflux, reflux_factor, progress)
+    marching = ProfileCalculator(separation, boundaries, lambda: progress("Finding the minimum reflux"))
+    start, calculator, marched, minimum = _start(marching, reflux, reflux_factor)
+    is_marched = calculator is marching
     calculator.progress = lambda: progress("Finding the fewest stages")
     search = StageSearch(calculator, start.reflux)
     search.fewest_stages(start)
     # Incomplete profiles give the search no direction. If most were, it starts again from a short column.
     mostly_incomplete = 2 * sum(not tried.complete for tried in search.tried.values()) > len(search.tried)
-    if mostly_incomplete and (second_start := try_reflux(calculator, start.reflux).feasible):
+    if is_marched and mostly_incomplete and (second_start := try_reflux(calculator, start.reflux).feasible):
         search.fewest_stages(second_start)
     for candidate in search.ranking()[:_MAX_CANDIDATES]:
         if confirmed := _confirmed(calculator, candidate, progress):
             if separation is not as_fed:
                 confirmed = _with_water(as_fed, calculator, confirmed[0], progress)
-            return Design(separation, boundaries, minimum, *confirmed, as_fed)
+            return Design(separation, boundaries, minimum, *confirmed, as_fed, marched, is_marched)
     raise ConvergenceError(
         f"the composition profiles intersect with {search.ranking()[0].layout.stages} stages, but the "
         "rigorous column confirmed no design. Try more reflux, or less duty in the side heaters."
     )
 
 
-def _minimum_and_feasible_column(
-    calculator: ProfileCalculator,
-    reflux: float | None,
-    reflux_factor: float | None,
-    progress: Callable[[str], None],
-) -> tuple[Limit, Profiles]:
-    """The minimum reflux, and some column that makes the split at the chosen reflux.
+def calculator_at(
+    marching: ProfileCalculator, marched: Limit | None, minimum: Limit, reflux: float
+) -> tuple[ProfileCalculator, Limit]:
+    """What calculates the columns at this reflux, and the minimum that its searches start from.
 
-    With a condenser the minimum comes first. More external reflux is not always better, since it brings heavy
-    key too, so there the given flow is tried first, and the minimum is sought from it.
+    Below the `marched` minimum that is the rigorous column.
     """
-    separation, minimum, start = calculator.separation, None, None
+    if marched and (marched is minimum or reflux >= reflux_at(marched)):
+        return marching, marched
+    assert minimum.feasible is not None
+    return RigorousCalculator(marching, minimum.feasible), minimum
+
+
+class _Start(NamedTuple):
+    """Some column that makes the split at the chosen reflux, what calculated it, and the minima."""
+
+    feasible: Profiles
+    calculator: ProfileCalculator
+    marched: Limit | None
+    minimum: Limit
+
+
+def _start(marching: ProfileCalculator, reflux: float | None, reflux_factor: float | None) -> _Start:
+    """With a condenser the minimum comes first.
+
+    More external reflux is not always better, since it brings heavy key too, so there the given flow is tried
+    first, and the minimum is sought from it.
+    """
+    separation, marched, minimum = marching.separation, None, None
     if separation.has_condenser:
-        minimum = minimum_reflux(calculator)
-        if minimum.feasible is None:
-            raise explanation.no_reflux_is_enough(separation, minimum)
+        marched = minimum_reflux(marching)
+        if marched.feasible is None:
+            raise explanation.no_reflux_is_enough(separation, marched)
+        minimum = true_minimum(marching, marched)
+        assert minimum.feasible is not None
         if reflux_factor:  # a minimum of 0 gives way to the lowest reflux that was tried
             reflux = reflux_factor * reflux_at(minimum) or minimum.feasible.reflux
+        assert reflux is not None
+        calculator, nearest = calculator_at(marching, marched, minimum, reflux)
+        if start := StageSearch(calculator, reflux).feasible_start(nearest):
+            return _Start(start, calculator, marched, minimum)
     assert reflux is not None
-    if minimum:
-        start = StageSearch(calculator, reflux).feasible_start(minimum)
-    if start is None:
-        start, least_loss = try_reflux(calculator, reflux)
-        if least_loss is not None:
-            raise _failure_at(calculator, reflux, least_loss, minimum, progress)
+    start, least_loss = try_reflux(marching, reflux)
+    if least_loss is not None:
+        return _rigorous_start(marching, reflux, least_loss, minimum)
     assert start is not None
-    if minimum is None or reflux < reflux_at(minimum):
-        minimum = minimum_reflux(calculator, start)
-    return minimum, start
+    if marched is None or minimum is None or reflux < reflux_at(marched):
+        marched = minimum_reflux(marching, start)
+        minimum = min(filter(None, [true_minimum(marching, marched), minimum]), key=reflux_at)
+    return _Start(start, marching, marched, minimum)
 
 
-def _failure_at(
-    calculator: ProfileCalculator,
+def _rigorous_start(
+    marching: ProfileCalculator,
     reflux: float,
     least_loss: Limit,
     minimum: Limit | None,
-    progress: Callable[[str], None],
-) -> Exception:
-    """Why no profiles intersect at this reflux. It is infeasible only if a rigorous column fails too."""
-    separation = calculator.separation
-    if minimum and reflux >= reflux_at(minimum):
-        return explanation.no_intersection_above_minimum(reflux, reflux_at(minimum))
-    if minimum is None and (other := try_other_external_refluxes(calculator, least_loss)):
-        minimum = minimum_reflux(calculator, other)
-    for known in (minimum and minimum.feasible, least_loss.feasible):
-        if known and (layout := feasible_rigorous_layout(separation, known, reflux, progress)):
-            return explanation.only_rigorous_column_works(separation, reflux, layout)
-    return explanation.infeasible_reflux(separation, reflux, least_loss, minimum)
+) -> _Start:
+    """No profiles intersect at this reflux. Raises the reason, unless a long rigorous column works."""
+    separation, confirmed = marching.separation, False
+    if minimum is None and (other := try_other_external_refluxes(marching, least_loss)):
+        minimum = true_minimum(marching, minimum_reflux(marching, other))
+    for known in filter(None, (minimum and minimum.feasible, least_loss.feasible)):
+        calculator = RigorousCalculator(marching, known)
+        if (trial := calculator.lengthened(reflux)) and trial.feasible:
+            lowest = min(filter(None, [rigorous_minimum(calculator, trial), minimum]), key=reflux_at)
+            return _Start(trial, RigorousCalculator(marching, trial), None, lowest)
+        confirmed |= bool(trial and trial.converged)
+    if separation.has_condenser and minimum and reflux >= reflux_at(minimum):
+        raise explanation.no_intersection_above_minimum(reflux, reflux_at(minimum))
+    raise explanation.infeasible_reflux(separation, reflux, least_loss, minimum, confirmed)
 
 
 def _confirmed(
@@ -134,6 +164,9 @@ def _confirmed(
     Otherwise they are reported as the column makes them, which is where the profiles meet exactly.
     """
     separation, layout, reflux = calculator.separation, candidate.layout, candidate.reflux
+    if isinstance(calculator, RigorousCalculator):
+        rating = rate(separation, candidate, progress) if candidate.feasible else None
+        return (candidate, rating) if rating and _confirms(rating, separation, candidate) else None
     calculator.start_at_pinch(candidate)
     tolerance = FINAL_TOLERANCE if separation.has_condenser else LIMIT_TOLERANCE
     specified = calculator.profiles(layout, reflux, tolerance=tolerance)

@@ -2,8 +2,8 @@
 
 import math
 
-from thermo_adapters.errors import ConvergenceError, InfeasibleError
-from unitops.demethanizers.boundary_value.feasibility import Limit
+from thermo_adapters.errors import ConvergenceError, InfeasibleError, NoSolutionError
+from unitops.demethanizers.boundary_value.feasibility import MAX_REFLUX, Limit
 from unitops.demethanizers.boundary_value.minimum_reflux import reflux_at
 from unitops.demethanizers.boundary_value.profiles import Profiles
 from unitops.demethanizers.boundary_value.separation import Layout, Separation
@@ -17,38 +17,53 @@ from unitops.demethanizers.boundary_value.stage import (
 from unitops.display.systems import quantity_text
 
 
-def no_reflux_is_enough(separation: Separation, minimum: Limit) -> InfeasibleError:
+def no_reflux_is_enough(separation: Separation, minimum: Limit) -> NoSolutionError:
+    """Only the balance proves it, since the columns that were tried have few stages."""
     assert minimum.infeasible is not None
-    return InfeasibleError(
-        f"no reflux makes this split: {_obstacle(separation, minimum.infeasible)}. "
-        "Loosen a specification, or change the pressure."
+    reason = f"{_obstacle(separation, minimum.infeasible)}. Loosen a specification, or change the pressure."
+    if NO_PRODUCTS in minimum.infeasible.outcomes:
+        return InfeasibleError(f"no reflux makes this split: {reason}")
+    stages = minimum.infeasible.layout.stages
+    return ConvergenceError(
+        f"no reflux ratio up to {MAX_REFLUX:g} was found to make this split in {stages} stages: {reason}"
     )
 
 
 def infeasible_reflux(
-    separation: Separation, reflux: float, least_loss: Limit, minimum: Limit | None
-) -> InfeasibleError:
-    """For a reflux with which even infinite stages lose too much heavy key, namely `least_loss`."""
+    separation: Separation, reflux: float, least_loss: Limit, minimum: Limit | None, confirmed: bool
+) -> NoSolutionError:
+    """For a reflux with which even infinite stages lose too much heavy key, namely `least_loss`.
+
+    That is a bound unless the profiles failed to converge there. It is `confirmed` if a long rigorous column
+    solves at this reflux, and loses too much as well.
+    """
     limiting = least_loss.infeasible or least_loss.feasible
     assert limiting is not None
-    given = _reflux_text(separation, reflux)
-    message = f"no number of stages makes this split with {given}: {_obstacle(separation, limiting)}. "
-    if least_loss.feasible and least_loss.infeasible and least_loss.infeasible.complete:
+    is_bound = confirmed or not (limiting.inconclusive or NO_EQUILIBRIUM in limiting.outcomes)
+    error, given = InfeasibleError if is_bound else ConvergenceError, _reflux_text(separation, reflux)
+    if is_bound:
+        message = f"no number of stages makes this split with {given}: {_obstacle(separation, limiting)}. "
+    else:
+        message = (
+            f"no column of up to {limiting.layout.stages} stages was found to make this split with {given}, "
+            f"though one may exist: {_obstacle(separation, limiting)}. "
+        )
+    if is_bound and least_loss.feasible and least_loss.infeasible and least_loss.infeasible.complete:
         heavy = separation.model.names[separation.heavy_key]
         message += (
             f"At most {100 * (1 - math.exp(least_loss.ln_value)):.4g}% of the {heavy} can be recovered. "
         )
     if minimum is None or minimum.feasible is None:
         remedy = "" if separation.has_condenser else ", or make the reflux colder or leaner"
-        return InfeasibleError(
-            f"{message}No other reflux flow makes it either. Loosen a specification{remedy}."
+        return error(
+            f"{message}No other reflux flow that was tried makes it. Loosen a specification{remedy}."
         )
     least = reflux_at(minimum)
     if least < reflux:
         message += "Less reflux would make it. "
     if separation.has_condenser:
-        return InfeasibleError(f"{message}The minimum reflux ratio is {least:.4g}.")
-    return InfeasibleError(f"{message}The minimum reflux is {_flow_text(separation, least)}.")
+        return error(f"{message}The minimum reflux ratio is {least:.4g}.")
+    return error(f"{message}The minimum reflux is {_flow_text(separation, least)}.")
 
 
 def no_intersection_above_minimum(reflux: float, minimum: float) -> ConvergenceError:
@@ -58,26 +73,11 @@ def no_intersection_above_minimum(reflux: float, minimum: float) -> ConvergenceE
     )
 
 
-def only_rigorous_column_works(separation: Separation, reflux: float, layout: Layout) -> ConvergenceError:
-    return ConvergenceError(
-        "the composition profiles do not intersect, although "
-        f"{_rigorous_column_text(separation, reflux, layout)}. "
-        'Rate that column with the unit "column", or design with more reflux.'
-    )
-
-
 def only_dry_column_works(separation: Separation, profiles: Profiles) -> ConvergenceError:
     return ConvergenceError(
         f"without the feeds' water {_rigorous_column_text(separation, profiles.reflux, profiles.layout)}. "
         "With the water, more stages do not. Raise the reflux, allow for the water in any purity, or take it "
         "out of the feeds with a drier or a flash_drum's heavy_liquid outlet."
-    )
-
-
-def overstated_minimum(separation: Separation, reflux: float, layout: Layout) -> str:
-    return (
-        f"The minimum reflux is overstated: {_rigorous_column_text(separation, reflux, layout)}. "
-        "The design itself is confirmed."
     )
 
 

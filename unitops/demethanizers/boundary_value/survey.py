@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from unitops.demethanizers.boundary_value.design import Design
+from unitops.demethanizers.boundary_value.design import Design, calculator_at
 from unitops.demethanizers.boundary_value.fewest_stages import StageSearch
 from unitops.demethanizers.boundary_value.minimum_reflux import reflux_at
 from unitops.demethanizers.boundary_value.profiles import ProfileCalculator, Profiles
@@ -59,10 +59,12 @@ class Survey:
         chosen, minimum = design.profiles.reflux, reflux_at(design.minimum)
         others = {factor * (minimum or chosen) for factor in self.factors}
         for reflux in sorted([chosen, *(r for r in others if abs(r / chosen - 1.0) > 1e-9)]):
-            search = StageSearch(ProfileCalculator(design.separation, design.boundaries), reflux)
+            marching = ProfileCalculator(design.separation, design.boundaries)
+            calculator, nearest = calculator_at(marching, design.marched_minimum, design.minimum, reflux)
+            search = StageSearch(calculator, reflux)
             if reflux == chosen:
                 feasible.append(_AtReflux(design, search, design.profiles))
-            elif start := search.feasible_start(design.minimum):
+            elif start := search.feasible_start(nearest):
                 feasible.append(_AtReflux(design, search, search.fewest_stages(start)))
         return feasible
 

@@ -1,7 +1,7 @@
 """The unit `boundary_value_demethanizer`."""
 
 import math
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import Any, ClassVar
 
 import numpy as np
@@ -24,11 +24,9 @@ from unitops.contract import (
     slot,
 )
 from unitops.demethanizers.boundary_value.design import Design, design_column
-from unitops.demethanizers.boundary_value.explanation import overstated_minimum
 from unitops.demethanizers.boundary_value.feasibility import MIN_REFLUX
 from unitops.demethanizers.boundary_value.figures import MarchedProfile
 from unitops.demethanizers.boundary_value.minimum_reflux import reflux_at
-from unitops.demethanizers.boundary_value.minimum_reflux_check import rigorous_reflux_below_minimum
 from unitops.demethanizers.boundary_value.parameters import DemethanizerParameters
 from unitops.demethanizers.boundary_value.profiles import Profiles
 from unitops.demethanizers.boundary_value.result import BoundaryValueDemethanizerResult
@@ -113,7 +111,7 @@ class BoundaryValueDemethanizer(UnitOperation[BoundaryValueDemethanizerResult]):
             outlets=outlets,
             duties=(condenser, reboiler, *(heater.duty for heater in separation.heaters)),
             energy=energy,
-            warnings=tuple(_warnings(design, outlets, parameters.reflux_factor is not None, progress)),
+            warnings=tuple(_warnings(design, outlets, parameters.reflux_factor is not None)),
             stages=N,
             feed_stages=tuple(stage + 1 for stage in profiles.layout.feeds),
             reflux_ratio=ratio,
@@ -191,9 +189,7 @@ def _marched_profile(profiles: Profiles, first_row: int, end_row: int, row_to_st
     )
 
 
-def _warnings(
-    design: Design, outlets: dict[str, Stream], by_factor: bool, progress: Callable[[str], None]
-) -> Iterator[str]:
+def _warnings(design: Design, outlets: dict[str, Stream], by_factor: bool) -> Iterator[str]:
     separation = design.separation
     if separation.has_condenser and design.minimum.infeasible is None:
         nominal = f" The design is at a nominal reflux ratio of {MIN_REFLUX:g}." if by_factor else ""
@@ -201,8 +197,11 @@ def _warnings(
             f"The split is loose enough to need no reflux.{nominal} With the upper feed as external_reflux "
             "the column could do without its condenser."
         )
-    if lower := rigorous_reflux_below_minimum(separation, design.minimum, progress):
-        yield overstated_minimum(separation, *lower)
+    if not design.is_marched:
+        yield (
+            "The marched profiles do not intersect this near the minimum reflux, so the rigorous column "
+            "found the stages. The profiles and the products are its own."
+        )
     inlets = {f"Feed {i + 1}": feed for i, feed in enumerate(separation.feeds)}
     for name, stream in (inlets | {"The external reflux": separation.external_reflux}).items():
         if stream is not None:

@@ -1,7 +1,5 @@
 """The minimum reflux where carbon dioxide lies between the keys, judged by the rigorous column."""
 
-import re
-
 import pytest
 
 from benchmarks.boundary_value_random import DESIGNED, ethane_recovery, judge
@@ -20,13 +18,6 @@ def rearranged(design, settings, stages, places, spec):
         ],
         specs=[Recovery("methane", "top", settings["light_key_recovery"]), spec],
     ).solve()
-
-
-def named_column_makes_the_split(text, design, settings):
-    stages, places = int(re.search(r"of (\d+) stages", text)[1]), re.findall(r"on stage (\d+)", text)
-    reflux = float(re.search(r"ratio of (\d+\.\d+)", text)[1])
-    rated = rearranged(design, settings, stages, map(int, places), RefluxRatio(reflux))
-    return reflux < design.minimum_reflux_ratio and ethane_recovery(rated) >= settings["heavy_key_recovery"]
 
 
 @pytest.mark.parametrize("seed", [96, 100, 115, 146, 375, 1940])
@@ -52,29 +43,55 @@ def test_the_minimum_reflux_is_not_overstated_where_carbon_dioxide_swings_betwee
     design = BoundaryValueDemethanizer(**settings).solve()
     spec = Recovery("ethane", "bottom", settings["heavy_key_recovery"])
     long_column = rearranged(design, settings, design.stages + 30, [design.feed_stages[0] + 15], spec)
-    assert 0.95 * design.minimum_reflux_ratio < long_column.reflux_ratio  # the warning's threshold
-    assert not any("overstated" in warning for warning in design.warnings)
+    assert 0.98 * design.minimum_reflux_ratio < long_column.reflux_ratio
 
 
-@pytest.mark.parametrize("seed", [86, 132, 210])
-def test_an_overstated_minimum_reflux_is_warned_of_with_a_column_that_needs_less(seed):
+@pytest.mark.parametrize("seed", [132, 146, 210])
+def test_a_minimum_below_that_of_the_marched_profiles_is_the_reflux_of_a_column_solved_from_cold(seed):
     settings = random_demethanizer(seed)
     design = BoundaryValueDemethanizer(**settings).solve()
-    [warning] = [warning for warning in design.warnings if "overstated" in warning]
-    assert named_column_makes_the_split(warning, design, settings)
+    assert design.minimum_reflux_ratio < 0.95 * design._design.marched_minimum.feasible.reflux
+    layout = design._design.minimum.feasible.layout
+    places, allowed = [stage + 1 for stage in layout.feeds], settings["heavy_key_recovery"]
+    below, above = (
+        rearranged(design, settings, layout.stages, places, RefluxRatio(factor * design.minimum_reflux_ratio))
+        for factor in (0.99, 1.01)
+    )
+    assert ethane_recovery(below) < allowed < ethane_recovery(above)
+    assert design.reflux_ratio == pytest.approx(settings["reflux_factor"] * design.minimum_reflux_ratio)
 
 
-def test_an_overstated_minimum_external_reflux_is_warned_of():
-    design = BoundaryValueDemethanizer(**random_demethanizer(133)).solve()
-    [warning] = [warning for warning in design.warnings if "overstated" in warning]
-    assert float(re.search(r"with ([\d.]+) kmol/h", warning)[1]) < 0.9 * 3.6 * design.minimum_reflux_flow
+def test_a_minimum_external_reflux_below_that_of_the_marched_profiles_gives_a_design():
+    settings = random_demethanizer(133)
+    design = BoundaryValueDemethanizer(**settings).solve()
+    marched = design._design.marched_minimum.feasible.reflux * settings["external_reflux"].flow
+    assert design.minimum_reflux_flow < 0.8 * marched
+    less = settings | {"external_reflux": settings["external_reflux"].with_flow(0.9 * marched)}
+    rated = BoundaryValueDemethanizer(**less).solve().column().solve()
+    assert ethane_recovery(rated) >= settings["heavy_key_recovery"]
 
 
-def test_a_reflux_is_not_called_infeasible_if_the_rigorous_column_makes_the_split_with_it():
-    settings = random_demethanizer(86)
-    design, given = BoundaryValueDemethanizer(**settings).solve(), settings | {"reflux_factor": None}
-    with pytest.raises(ConvergenceError, match="do not intersect") as failure:
-        BoundaryValueDemethanizer(**given, reflux_ratio=0.95 * design.minimum_reflux_ratio).solve()
-    assert named_column_makes_the_split(str(failure.value), design, settings)
-    with pytest.raises(InfeasibleError, match="minimum reflux ratio"):
-        BoundaryValueDemethanizer(**given, reflux_ratio=0.5 * design.minimum_reflux_ratio).solve()
+def test_the_rigorous_column_designs_where_the_profiles_do_not_intersect():
+    settings = random_demethanizer(210)
+    design = BoundaryValueDemethanizer(**settings).solve()
+    assert any("rigorous column found the stages" in warning for warning in design.warnings)
+    rated = design.column().solve()
+    assert ethane_recovery(rated) >= settings["heavy_key_recovery"]
+    assert rated.reboiler_duty == pytest.approx(design.reboiler_duty, rel=1e-6)
+    fewest = [row.stages for row in design.designs if row.fewest]
+    assert len(fewest) > 2
+    assert fewest == sorted(fewest, reverse=True)
+
+
+def test_a_reflux_below_the_true_minimum_is_infeasible():
+    settings = random_demethanizer(132)
+    least = BoundaryValueDemethanizer(**settings).solve().minimum_reflux_ratio
+    given = settings | {"reflux_factor": None}
+    assert BoundaryValueDemethanizer(**given, reflux_ratio=1.02 * least).solve().reflux_ratio == 1.02 * least
+    with pytest.raises(InfeasibleError, match=f"minimum reflux ratio is {least:.4g}"):
+        BoundaryValueDemethanizer(**given, reflux_ratio=0.9 * least).solve()
+
+
+def test_profiles_that_end_in_the_critical_region_prove_nothing():
+    with pytest.raises(ConvergenceError, match="one may exist: the stages reach the critical region"):
+        BoundaryValueDemethanizer(**random_demethanizer(229)).solve()
