@@ -43,7 +43,9 @@ class SideColumn(Row):
         description="Drawn from the main column. If left out, the column takes one more spec",
     )
     pressure: Pressure | None = Field(
-        None, title="Pressure", description="Throughout. If left out, that of the stage that feeds it"
+        None,
+        title="Side column pressure",
+        description="Throughout. If left out, that of the stage that feeds it",
     )
     murphree: Murphree = Field(
         1.0, title="Murphree tray efficiency", description="Vapour efficiency of its trays"
