@@ -157,7 +157,7 @@ def with_random_specs(solution: Solution, rng: np.random.Generator) -> ColumnPro
                 Spec("mass_fraction", flows[i] * masses[i] / (flows @ masses), name, [i]),
                 Spec("component_flow", flows[i], name, [i]),
                 Spec("recovery", flows[i] / fed, name, [i]),
-                Spec("ratio", flows[i] / flows[other], name, [i], [other]),
+                Spec("ratio", flows[i] / (flows[other] + 1e-300), name, [i], [other]),
             ]
             if all(1e-9 < share < 1 - 1e-6 for share in (flows[i] / flows.sum(), flows[i] / fed)):
                 choices += [kinds[rng.integers(len(kinds))]] * 2
