@@ -24,7 +24,7 @@ A column has a budget, of which each part of the search may spend only a share.
 """
 
 from collections.abc import Callable, Sequence
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple
 
 from thermo_adapters.models.activity import ActivityModel
@@ -208,8 +208,8 @@ class Strategy(FlowSolver):
     @property
     def can_scan(self) -> bool:
         """Whether the problem is one chain, whose only degrees of freedom are its condenser and reboiler."""
-        chain, *others = self.cascade.problem.chains
-        duties = (chain.condenser != "none") + chain.reboiler
+        main, *others = self.cascade.problem.chains
+        duties = (main.condenser != "none") + main.reboiler
         return not others and not self.charge and 0 < duties == len(self.cascade.problem.specs)
 
     def with_stable_liquids(self, system: EquationSystem, point: Point) -> Point | None:
@@ -262,8 +262,8 @@ class Strategy(FlowSolver):
             if not (start := self._solution_that_meets(held)):
                 continue
             self.scans.append(latest := scan(self, scanned, held, start))
-            for near in latest.brackets():
-                if point := self._by_spec_continuation(system, near):
+            for pair in latest.brackets():
+                if point := self._from_between(system, scanned, *pair):
                     self.record("scan")
                     return point
             for sample in latest.almost_met()[:_MOST_PLATEAU_SAMPLES]:
@@ -272,6 +272,23 @@ class Strategy(FlowSolver):
             if self.proof() and not any(other.kind in RATIOS for other in held):
                 break
         return None
+
+    def _from_between(self, system: EquationSystem, spec: Spec, below: Point, above: Point) -> Point | None:
+        """Solves from two solutions on either side of the spec's value.
+
+        At a sharp split the temperature front jumps across the column. Then the cold solution's top and the
+        hot one's bottom are joined at the stage whose temperature is specified.
+        """
+        for near in (below, above):
+            if point := self._by_spec_continuation(system, near):
+                return point
+        if spec.kind != "temperature":
+            return None
+        j, T, start = spec.stage, self.cascade.components + at.T, below.copy()
+        start.state[j + 1 :] = above.state[j + 1 :]
+        share = (spec.value - below.state[j, T]) / (above.state[j, T] - below.state[j, T])
+        start.state[j] += share * (above.state[j] - below.state[j])
+        return self.newton(system, start, max_steps=40) or self.pseudo_transient(system, start, max_steps=60)
 
     def _solution_that_meets(self, held: list[Spec]) -> Point | None:
         """A solution that meets the held spec, at an initial solution's reflux or else near total reflux."""
@@ -291,7 +308,7 @@ class Strategy(FlowSolver):
         if reached < 1:
             return None
         at_total_reflux = scan(self, held[0], [total_reflux], point)
-        for near in at_total_reflux.brackets():
+        for near in chain.from_iterable(at_total_reflux.brackets()):
             point, reached = self.spec_continuation(self.system([*held, total_reflux]), near)
             if reached == 1:
                 return point

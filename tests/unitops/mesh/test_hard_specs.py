@@ -1,5 +1,6 @@
 """Columns specified by their own answers, where the specs lie on a plateau or on another branch."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ import unitops as u
 from benchmarks.process_columns import FAMILIES, with_random_specs
 from thermo_adapters import PengRobinson, Stream
 from unitops.mesh import flow_solver
+from unitops.mesh.problem import Spec
 from unitops.mesh.solver import solve_column
 
 CASES = sorted((Path(__file__).parent / "hard_columns").glob("*.toml"))
@@ -103,3 +105,22 @@ def test_a_purity_that_only_its_rounding_contradicts_is_met():
     top = u.Column(stages=20, pressure=15e5, feeds=[u.Feed(feed, 12)], specs=specs).solve().outlets["top"]
     assert top.z[0] == pytest.approx(0.9999987655, abs=1e-9)
     assert top.z[1] / top.z[0] == pytest.approx(1.23456e-6, rel=1e-6)
+
+
+def by_the_temperature_of_its_front(seed, k, kept):
+    """The top flow of these columns is exactly that of the lighter components."""
+    problem = FAMILIES["C1 to C20 with hydrogen"](seed, k)
+    T = solve_column(problem).profiles[0].temperature
+    stage = int(np.abs(np.gradient(T)).argmax())
+    return replace(problem, specs=[problem.specs[kept], Spec("temperature", T[stage], stage=stage)])
+
+
+def test_a_temperature_front_that_jumps_with_the_top_flow_is_placed():
+    assert_meets_its_specs(solve_column(by_the_temperature_of_its_front(2, 345, kept=0)))
+
+
+def test_a_scan_that_hangs_on_the_last_digits_of_the_top_flow_proves_nothing():
+    problem = by_the_temperature_of_its_front(20270101, 6, kept=1)
+    rounded = [spec._replace(value=float(f"{spec.value:.10g}")) for spec in problem.specs]
+    with pytest.raises(u.ConvergenceError, match="may have a solution"):
+        solve_column(replace(problem, specs=rounded))

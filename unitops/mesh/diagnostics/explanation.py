@@ -80,7 +80,7 @@ def _from_evidence(strategy: Strategy) -> NoSolutionError:
         if strategy.scans[-1].spec.kind == "reflux_ratio" and all(
             s is not strategy.scans[-1] for s in conclusive
         ):
-            spec, held, samples = strategy.scans[-1]
+            spec, held, samples, _ = strategy.scans[-1]
             lowest = value_text(spec, min(sample.value for sample in samples))
             lines.append(
                 f"With {statement(problem, held[0])}, {subject(problem, spec)} can be as low as {lowest}."
@@ -115,7 +115,7 @@ def _with_entrainer(strategy: Strategy) -> ConvergenceError:
 
 def _from_scans(strategy: Strategy, scans: list[Scan]) -> list[str]:
     """The lines of a message: what cannot be reached, the range that can, and the stages it would need."""
-    problem, (spec, held, _), limit = strategy.cascade.problem, scans[0], scans[0].nearest()
+    problem, (spec, held, *_), limit = strategy.cascade.problem, scans[0], scans[0].nearest()
     ranges = [_range_text(problem, scan) for scan in scans]
     if limit.cause == "no product" and held and all(len(each.components) for each in (spec, *held)):
         needed = stages_needed(strategy, spec, [*held, _TOTAL_REFLUX], limit.value)

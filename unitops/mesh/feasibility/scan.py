@@ -53,12 +53,13 @@ class Scan(NamedTuple):
     spec: Spec
     held: list[Spec]
     samples: list[Sample]
+    is_firm: bool = True  # False if the held spec's last digits could decide it: see `_Scanner.is_firm`
 
-    def brackets(self) -> Iterator[Point]:
-        """The points on either side of each place where the spec's value is passed."""
+    def brackets(self) -> Iterator[tuple[Point, Point]]:
+        """The points below and above the spec's value, at each place where it is passed."""
         for one, other in pairwise(self.samples):
             if one.error * other.error <= 0 and max(abs(one.error), abs(other.error)) > TOLERANCE:
-                yield from (one.point, other.point)
+                yield (one.point, other.point) if one.error < other.error else (other.point, one.point)
 
     def almost_met(self) -> list[Sample]:
         """The samples that may meet the spec as they are: the closest first, and then the most central."""
@@ -98,7 +99,7 @@ class Scan(NamedTuple):
             beyond = 2 * _STEP if cause in ("total reflux", "no product") else _SHORTEST_STEP
             if cause in ("unknown", "critical") or abs(errors[end]) <= slopes[end] * beyond:
                 return False
-        return not (self.doubtful_steps() or self.almost_met())
+        return self.is_firm and not (self.doubtful_steps() or self.almost_met())
 
     def _steps(self) -> tuple[FloatArray, FloatArray, FloatArray]:
         """The samples' errors, and the length and the steepness of each step."""
@@ -154,7 +155,10 @@ def scan(iteration: Iteration, spec: Spec, held: list[Spec], point: Point) -> Sc
         if not arrived:
             break
         samples.insert(k + 1, middle)
-    return result
+    if not result.rules_out():
+        return result
+    closest = min(samples[2:-2] or [first], key=lambda sample: abs(sample.error))
+    return result._replace(is_firm=scanner.is_firm(closest))
 
 
 class _Scanner:
@@ -184,6 +188,21 @@ class _Scanner:
         self.held_system.arrays.table[0, at.TARGET] = target
         point, reached = self.iteration.spec_continuation(self.held_system, start.point, min_step=2e-3)
         return self.sample(point), reached == 1
+
+    def is_firm(self, sample: Sample) -> bool:
+        """Whether half its error stays when it is solved closely, with the held spec a little off either way.
+
+        A sample meets that spec only loosely. And at a sharp split a profile jumps with the top flow.
+        """
+        table = self.held_system.arrays.table
+        targets = [sample.varied.value, *table[1:, at.TARGET]]
+        for factor in (1 - 10 * TOLERANCE, 1 + 10 * TOLERANCE):
+            table[:, at.TARGET] = targets
+            table[1:, at.TARGET] *= factor
+            point = self.iteration.correct(self.held_system, sample.point, TOLERANCE / 10)
+            if not (point and self.sample(point).error / sample.error > 0.5):
+                return False
+        return True
 
     def run_to_limit(self, first: Sample, step: float) -> list[Sample]:
         """Steps on until an operating limit stops it."""
