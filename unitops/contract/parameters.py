@@ -150,6 +150,9 @@ class Row(UnitParameters):
     __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
 
 
+_NAMELESS = frozenset({type(None), bool, int, float, str})
+
+
 def unknown_components(value: object, model: PropertyModel, path: str = "") -> Iterator[Problem]:
     """Every `ComponentName` in the parameters that the model does not have."""
     if isinstance(value, _Named):
@@ -159,7 +162,8 @@ def unknown_components(value: object, model: PropertyModel, path: str = "") -> I
             yield from error.within(path).problems
     elif isinstance(value, BaseModel):
         for name, field in value.__dict__.items():
-            yield from unknown_components(field, model, f"{path}.{name}" if path else name)
+            if type(field) not in _NAMELESS:  # most fields are, and this runs before every first solve
+                yield from unknown_components(field, model, f"{path}.{name}" if path else name)
     elif isinstance(value, Mapping):
         for name, field in value.items():
             yield from unknown_components(name, model, path)

@@ -196,12 +196,15 @@ class ColumnParameters(SizingParameters, _Layout):
     @property
     def side_columns(self) -> list[tuple[str, int, SideStripper | SideRectifier]]:
         """The strippers and then the rectifiers, each with its list's key and its place in that."""
+        if not (self.side_strippers or self.side_rectifiers):
+            return []
         keys = ("side_strippers", "side_rectifiers")
         return [(key, k, row) for key in keys for k, row in enumerate(getattr(self, key))]
 
     def problems(self, model: PropertyModel | None) -> Iterator[Problem]:
         yield from self._structure_problems()
-        yield from self._side_equipment_problems()
+        if self.pump_arounds or self.side_columns:
+            yield from self._side_equipment_problems()
         yield from self._decanter_problems()
         yield from self._count_problems()
         yield from self._placement_problems()
