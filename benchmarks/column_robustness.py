@@ -123,7 +123,8 @@ def process(seed: int, count: int, rng: np.random.Generator) -> None:
                 answers.append(solve_column(draw(seed, drawn), explain=False))
             drawn += 1
         title = f"{family}, of which {len(answers)} of {drawn} solved for their flows"
-        solved += solve_all(title, (process_columns.with_random_specs(s, rng) for s in answers), None)
+        generators = map(np.random.default_rng, rng.integers(2**63, size=len(answers)))
+        solved += solve_all(title, map(process_columns.with_random_specs, answers, generators), None)
     total, false = _VERDICTS.total() + len(solved), _VERDICTS["infeasible"]
     met = verdict(len(solved) >= PROCESS_TARGET * total)
     print(f"  In all: {len(solved)} of {total}; target {PROCESS_TARGET:.1%}: {met}")

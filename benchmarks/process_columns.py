@@ -163,6 +163,11 @@ def with_random_specs(solution: Solution, rng: np.random.Generator) -> ColumnPro
                 choices += [kinds[rng.integers(len(kinds))]] * 2
                 break
     first = choices[rng.integers(len(choices))]
-    others = [spec for spec in choices if spec is not first]
+    inverse = (first.product, first.others, first.components)  # of a ratio
+    others = [
+        s
+        for s in choices
+        if s is not first and not (s.others and (s.product, s.components, s.others) == inverse)
+    ]
     specs = [first, others[rng.integers(len(others))]]
     return replace(problem, specs=[spec._replace(value=float(f"{spec.value:.10g}")) for spec in specs])

@@ -156,6 +156,8 @@ class Strategy(FlowSolver):
 
     def proof(self) -> Scan | None:
         """A scan that shows the specs to be out of reach, unless an azeotrope gives it other branches."""
+        if any(s.samples[end].cause == "critical" for s in self.scans for end in (0, -1)):
+            return None  # near the critical point even the flows can have two solutions
         has_draws = self.cascade.problem.chains[0].draws  # with which total reflux bounds nothing
         scans = self.scans if has_draws else (*self.scans, *self.beyond_total_reflux)
         return next((s for s in scans if s.rules_out() and is_only_branch(self.cascade, s.held)), None)
@@ -176,6 +178,8 @@ class Strategy(FlowSolver):
             if not (initial := initial or self._by_pressure_continuation(flow_system)):
                 continue
             self.initial_solutions.append(InitialSolution(flow_specs, initial))
+            if len(self.initial_solutions) == 1:  # it may have taken most of the budget to find
+                self.budget.limit = max(self.budget.limit, self.budget.spent + 0.1 * self.allowance)
             if point := self._by_spec_continuation(system, initial):
                 self.record("spec continuation")
                 return self._with_less_reflux(system, point)

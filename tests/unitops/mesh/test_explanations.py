@@ -49,8 +49,8 @@ def test_a_draw_that_empties_its_stage(base):
     ("specs", "words"),
     [
         ((u.MoleFraction("propane", "top", 0.99), u.ProductFlow("top", 70)), "contradict.*below 71.4 mol%"),
-        ((u.Recovery("propane", "top", 0.99), u.Recovery("propane", "bottom", 0.01)), "not independent"),
-        ((HALF, u.ProductFlow("bottom", 50)), "flow of every product"),
+        ((u.Recovery("propane", "top", 0.99), u.Recovery("propane", "bottom", 0.02)), "not independent"),
+        ((HALF, u.ProductFlow("bottom", 40)), "flow of every product"),
         ((u.ComponentFlow("propane", "top", 60), u.RefluxRatio(2)), "below 180 kmol/h"),
         # Propane boils at 34.4 °C at 12 bar.
         ((u.StageTemperature(1, 250), u.RefluxRatio(3)), r"can be from 34\.\d+ °C to"),
@@ -59,6 +59,19 @@ def test_a_draw_that_empties_its_stage(base):
 )
 def test_the_cause_and_the_limit_are_named(base, specs, words):
     assert re.search(words, refusal(base(*specs)))
+
+
+@pytest.mark.parametrize(
+    "specs",
+    [
+        (HALF, u.ProductFlow("bottom", 50)),
+        (u.Recovery("propane", "top", 0.99), u.Recovery("propane", "bottom", 0.01)),
+    ],
+)
+def test_specs_that_repeat_each_other_are_not_called_infeasible(base, specs):
+    with pytest.raises(u.NoSolutionError, match="Replace one of them") as error:
+        base(*specs).solve()
+    assert error.value.kind == "no_solution"
 
 
 @pytest.mark.parametrize("bar", [45, 100])

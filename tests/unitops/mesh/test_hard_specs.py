@@ -79,7 +79,7 @@ def test_only_specs_with_one_branch_are_called_infeasible():
     with pytest.raises(u.InfeasibleError, match=r"needs at least \d+ stages"):
         quaternary(*impurities).solve()
     purities = u.MoleFraction("n-butane", "top", 0.44), u.MoleFraction("n-pentane", "bottom", 0.43)
-    with pytest.raises(u.ConvergenceError, match=r"(?s)surveyed.*can be from"):
+    with pytest.raises(u.ConvergenceError, match=r"(?s)no other branch.*can be from"):
         quaternary(*purities).solve()
 
 

@@ -45,7 +45,7 @@ def explain_failure(strategy: Strategy) -> NoSolutionError:
     elif was_cut_short:
         doubt = "The search was cut short, and"
     else:
-        doubt = "The flows were surveyed for other branches of solutions, in vain, and"
+        doubt = "A search of the flows found no other branch of solutions, and"
     return ConvergenceError(f"{_MAY_EXIST} {doubt} on the branch that was followed {error}")
 
 

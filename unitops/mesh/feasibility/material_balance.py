@@ -1,11 +1,13 @@
 """What the material balance alone rules out, whatever the stages and the reflux."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from thermo_adapters.arrays import FloatArray
-from thermo_adapters.errors import InfeasibleError, InputError, Problem
+from thermo_adapters.errors import InfeasibleError, InputError, NoSolutionError, Problem
+from unitops.contract.check import TOLERANCE
 from unitops.display.systems import quantity_text
 from unitops.mesh.cascade import Cascade
 from unitops.mesh.kernels import layout as at
@@ -37,7 +39,8 @@ def require_possible_flows(cascade: Cascade) -> None:
     fixed = {name: flow for name, flow in fixed.items() if cascade.port_of[name] in cascade.products}
     fed = cascade.total_fed + sum(float(c.joins_top.sum()) for c in problem.chains if c.joins_top is not None)
     if len(fixed) == len(cascade.products):
-        raise InfeasibleError(
+        adds_up = math.isclose(sum(fixed.values()), fed, rel_tol=TOLERANCE)  # then solutions are many
+        raise (NoSolutionError if adds_up else InfeasibleError)(
             f"the specs fix the flow of every product, but the feed of {_flow_text(fed)} already fixes "
             "their sum. Replace one of them, by a reflux ratio for example."
         )
@@ -142,9 +145,11 @@ def require_balanced_specs(cascade: Cascade) -> None:
             )
             target = table[k, at.TARGET]
             fixed = bool(others) and low > 1e-7 and high < low * (1 + 1e-9)
-            if fixed or target < low * (1 - slack) - 1e-9 or target > high * (1 + slack) + 1e-9:
+            is_outside = target < low * (1 - slack) - 1e-9 or target > high * (1 + slack) + 1e-9
+            if fixed or is_outside:
                 given = " and ".join(statement(problem, specs[i]) for i in others)
-                raise InfeasibleError(_contradiction(cascade, spec, given, low, high, fixed))
+                error = InfeasibleError if is_outside else NoSolutionError
+                raise error(_contradiction(cascade, spec, given, low, high, fixed))
 
 
 def _range_of_ratio(
