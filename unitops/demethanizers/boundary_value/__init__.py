@@ -12,7 +12,8 @@ intersection          both profiles of a column, and how far they overlap (in pl
 profiles              the same for one candidate column after another
 feasibility           the reflux or the recovery at which the profiles of one layout just touch
 infinite_stages       that limit for the best of all layouts
-minimum_reflux        the minimum reflux, which `minimum_reflux_check` tests with the rigorous column
+minimum_reflux        the minimum reflux
+rigorous_profiles     the rigorous column in the profiles' place, below their minimum
 fewest_stages         the number of stages and the feed stages at one reflux
 rating, design        the rigorous column's confirmation, and the whole procedure
 survey                the designs at other refluxes and feed stages

@@ -64,11 +64,12 @@ def rate(
     profiles: Profiles,
     progress: Callable[[str], None],
     trial_reflux: float | None = None,
+    cold: bool = False,
 ) -> Rating | None:
     """Solves the rigorous column from the marched profiles. None if it finds no solution.
 
     A `trial_reflux` replaces the profiles' own. Such a trial may well have no solution, so no time is spent
-    on a cold start.
+    on a cold start, unless `cold`.
     """
     light, reflux = separation.light_key, trial_reflux or profiles.reflux
     light_key_recovery = float(profiles.top[light] / separation.total_feed(profiles.reflux)[light])
@@ -78,7 +79,8 @@ def rate(
         scalars[:, TEMPERATURE], scalars[:, FLOW + X], scalars[:, FLOW + Y], stages[:, X], stages[:, Y]
     )
     try:
-        solution = solve_column(problem, [guess], progress=progress, explain=False, cold=not trial_reflux)
+        cold = cold or not trial_reflux
+        solution = solve_column(problem, [guess], progress=progress, explain=False, cold=cold)
     except Cancelled:
         raise
     except NoSolutionError:

@@ -34,6 +34,7 @@ from unitops.demethanizers.boundary_value.stage import (
 )
 
 _EXTRA_STAGES = 15  # in each section
+_EVEN_SECTION = 20  # stages
 _TRIAL_SHARE = 0.98  # of the marched minimum: the reflux at which the rigorous column is tried
 _MAX_SOLVES = 400  # of one calculator, after which every column counts as one that fails
 
@@ -60,10 +61,13 @@ class RigorousCalculator(ProfileCalculator):
         tolerance: float = SEARCH_TOLERANCE,
     ) -> Profiles:
         assert not specs  # the heavy key's loss is a result here
+        return self._solved(layout, reflux, cold=False)
+
+    def _solved(self, layout: Layout, reflux: float, cold: bool) -> Profiles:
         meeting, self._solves = min(layout.feeds), self._solves + 1
         stages, scalars = resampled(self._last, layout, meeting)
         guess = replace(self._known, layout=layout, meeting=meeting, stages=stages, scalars=scalars)
-        rating = self._solves <= _MAX_SOLVES and rate(self.separation, guess, self._report, reflux)
+        rating = self._solves <= _MAX_SOLVES and rate(self.separation, guess, self._report, reflux, cold)
         if not rating:
             ends = (NO_EQUILIBRIUM, NO_EQUILIBRIUM)
             return replace(guess, reflux=reflux, overlap=-math.inf, converged=False, outcomes=ends)
@@ -71,10 +75,22 @@ class RigorousCalculator(ProfileCalculator):
         return self._last
 
     def lengthened(self, reflux: float) -> Profiles | None:
-        """The known column with longer sections, at this reflux. None if it has no room for them."""
-        short = self._known.layout
-        layout = Layout.of(short.feed_order, [n + _EXTRA_STAGES * (n > 1) for n in short.sections])
-        return self.profiles(layout, reflux) if self.separation.allows(layout) else None
+        """The best of a few long columns at this reflux, or the first that makes the split, if any fits.
+
+        The first is the known column with longer sections. Three feeds have more local optima, so they are
+        also spaced evenly, from the top stage and from well below it.
+        """
+        separation, short, best = self.separation, self._known.layout, None
+        choices = [[n + _EXTRA_STAGES * (n > 1) for n in short.sections]]
+        if len(short.feeds) > 2:
+            lower = [_EVEN_SECTION] * len(short.feeds)
+            choices += [[top, *lower] for top in (int(separation.has_condenser), _EVEN_SECTION)]
+        for layout in filter(separation.allows, (Layout.of(short.feed_order, c) for c in choices)):
+            trial = self._solved(layout, reflux, cold=best is not None)  # unlike the known column
+            best = trial if best is None or trial.overlap > best.overlap else best
+            if best.feasible:
+                break
+        return best
 
     def _report(self, _: str) -> None:
         if self.progress:

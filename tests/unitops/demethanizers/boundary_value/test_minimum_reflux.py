@@ -95,3 +95,11 @@ def test_a_reflux_below_the_true_minimum_is_infeasible():
 def test_profiles_that_end_in_the_critical_region_prove_nothing():
     with pytest.raises(ConvergenceError, match="one may exist: the stages reach the critical region"):
         BoundaryValueDemethanizer(**random_demethanizer(229)).solve()
+
+
+def test_no_long_column_needs_less_reflux_where_three_feeds_have_local_optima():
+    settings = random_demethanizer(1116)
+    design = BoundaryValueDemethanizer(**settings).solve()
+    spec = RefluxRatio(0.98 * design.minimum_reflux_ratio)
+    long_column = rearranged(design, settings, 91, [63, 43, 23], spec)
+    assert ethane_recovery(long_column) < settings["heavy_key_recovery"]
