@@ -40,6 +40,7 @@ def infeasible_reflux(
     limiting = least_loss.infeasible or least_loss.feasible
     assert limiting is not None
     is_bound = confirmed or not (limiting.inconclusive or NO_EQUILIBRIUM in limiting.outcomes)
+    is_bound &= len(limiting.layout.feeds) < 3  # of three feeds, not every order has been tried
     error, given = InfeasibleError if is_bound else ConvergenceError, _reflux_text(separation, reflux)
     if is_bound:
         message = f"no number of stages makes this split with {given}: {_obstacle(separation, limiting)}. "
