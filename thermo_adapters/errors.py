@@ -108,7 +108,11 @@ def did_you_mean(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str:
 
     >>> did_you_mean("propan", ["ethane", "propane"])
     ' Did you mean "propane"?'
+    >>> did_you_mean("reflux", ["reflux_ratio", "reflux_flow"])
+    ' Did you mean "reflux_ratio"?'
     """
     spellings = {choice.casefold(): choice for choice in choices}
     nearest = get_close_matches(word[:100].casefold(), spellings, n=1, cutoff=cutoff)
+    if nearest and nearest[0].startswith(stem := f"{word.casefold()}_"):
+        nearest = [choice for choice in spellings if choice.startswith(stem)]  # the usual one is listed first
     return f' Did you mean "{spellings[nearest[0]]}"?' if nearest else ""
