@@ -25,14 +25,13 @@ def judge(seed: int) -> Verdict:
     settings = random_demethanizer(seed)
     try:
         design = BoundaryValueDemethanizer(**settings).solve()
-    except InfeasibleError:
+    except NoSolutionError as error:
+        refusal = "called infeasible" if isinstance(error, InfeasibleError) else "not designed"
         recoveries = list(long_column_recoveries(settings))
         if not recoveries:
-            return Verdict("called infeasible, but no long column solved")
+            return Verdict(f"{refusal}, but no long column solved")
         agreed = max(recoveries) < settings["heavy_key_recovery"]
-        return Verdict(INFEASIBLE if agreed else "wrongly called infeasible")
-    except NoSolutionError:
-        return Verdict("no design")
+        return Verdict(INFEASIBLE if agreed else f"wrongly {refusal}")
     try:
         rated = design.column().solve()
     except NoSolutionError:
