@@ -79,10 +79,14 @@ def test_a_point_that_kills_its_process_is_the_only_loss(sheet, monkeypatch):
     assert table["failures"][1:] == expected["failures"]
 
 
-def test_dask_gives_the_same_answers_though_a_worker_is_killed(sheet, monkeypatch):
+def require_dask():
     pytest.importorskip("distributed")
     if sys.platform == "win32" and hasattr(ctypes.windll.ntdll, "wine_get_version"):
-        pytest.skip("Dask's scheduler hangs at its start under Wine")
+        pytest.skip("Dask's scheduler and client hang at their start under Wine")
+
+
+def test_dask_gives_the_same_answers_though_a_worker_is_killed(sheet, monkeypatch):
+    require_dask()
     from benchmarks.loopback_cluster import loopback_cluster
 
     monkeypatch.setattr(runner, "_LARGEST_BATCH", 5)
@@ -95,7 +99,7 @@ def test_dask_gives_the_same_answers_though_a_worker_is_killed(sheet, monkeypatc
 
 
 def test_a_scheduler_that_is_not_there_is_named(sheet, monkeypatch):
-    pytest.importorskip("distributed")
+    require_dask()
     monkeypatch.setattr(workers, "_CONNECT_SECONDS", 0.3)
     with socket.socket() as ours:  # bound and not listening, so it refuses
         ours.bind(("127.0.0.1", 0))
